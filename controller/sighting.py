@@ -1,0 +1,51 @@
+"""What a robot knows of a neighbour: two bearings and perhaps a name."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+
+def wrap(angle: float) -> float:
+    """The same direction in (−π, π]."""
+    return math.pi - (math.pi - angle) % math.tau
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """The tangents to one disk, in radians counter-clockwise from the robot's x axis.
+
+    `left` is the counter-clockwise tangent. `id` is None when the name is unsure.
+    `partial` means that a tangent was hidden, and inferred from the rest of the outline.
+    """
+
+    id: int | None
+    left: float
+    right: float
+    partial: bool = False
+
+    @classmethod
+    def of_disk(cls, id: int | None, place: complex, partial: bool = False) -> "Sighting":
+        """How a disk looks whose centre is at `place`, in radii."""
+        distance, bearing = cmath.polar(place)
+        half = math.asin(1 / max(distance, 1.0))
+        return cls(id, wrap(bearing + half), wrap(bearing - half), partial)
+
+    @property
+    def theta(self) -> float:
+        """The angle θ between the tangents."""
+        return (self.left - self.right) % math.tau
+
+    @property
+    def bearing(self) -> float:
+        """The direction of the disk's centre."""
+        return wrap(self.right + self.theta / 2)
+
+    @property
+    def radii(self) -> float:
+        """The distance between centres in radii: d/r = 1/sin(θ/2), from eq. 5."""
+        return 1 / math.sin(self.theta / 2)
+
+    @property
+    def place(self) -> complex:
+        """The disk's centre in the robot's frame, in radii."""
+        return cmath.rect(self.radii, self.bearing)

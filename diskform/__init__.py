@@ -1,0 +1,1 @@
+"""Disk-shaped robots take up and hold a formation by sight alone."""

@@ -1,0 +1,1 @@
+"""Wheel kinematics, wire protocols, the serial link and the firmware."""

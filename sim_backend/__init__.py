@@ -1,0 +1,1 @@
+"""A simulated world with its cameras and motor boards."""

@@ -1,0 +1,1 @@
+"""Camera sources, and the way from pixels to named tangent bearings."""
