@@ -1,0 +1,1 @@
+"""Lens models, their files and the solvers that fit them."""

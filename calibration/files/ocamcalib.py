@@ -1,0 +1,49 @@
+"""OCamCalib's calib_results.txt: five lines of numbers between comments."""
+
+import re
+from pathlib import Path
+
+from calibration.errors import FileError
+from calibration.files.common import checked, image_size
+from calibration.files.document import Document
+from calibration.lens import Lens
+from calibration.models import Scaramuzza
+
+_PARTS = ("direct polynomial", "inverse polynomial", "center", "affine parameters", "image size")
+
+
+def looks_like(text: str) -> bool:
+    """Whether the first line that is no comment is a count and then numbers."""
+    return bool(re.match(r"(?:[ \t]*(?:#.*)?\n)*[ \t]*\d+[ \t]+[-+−]?\d", text))
+
+
+def read(path: Path, text: str) -> Lens:
+    numbered = enumerate((line.split("#")[0].strip() for line in text.split("\n")), 1)
+    rows = [(number, line) for number, line in numbered if line]
+    if len(rows) != len(_PARTS):
+        raise FileError(
+            f"{path}: it has {len(rows)} lines of numbers, but OCamCalib writes five: "
+            f"{', '.join(_PARTS)}. Export it again."
+        )
+    document = Document(path, {})
+    for part, (number, line) in zip(_PARTS, rows, strict=True):
+        document.data[part], document.lines[part,] = line, number
+
+    count, *direct = document.numbers("direct polynomial")
+    if count != len(direct) or count < 2 or direct[0] == 0:
+        raise document.error(
+            ("direct polynomial",),
+            f"it declares {count:g} terms and lists {len(direct)}, and the first cannot be 0. "
+            "Export it again.",
+        )
+    # OCamCalib puts rows before columns, and its camera looks along −z.
+    cy, cx = document.numbers("center", count=2)
+    c, d, e = document.numbers("affine parameters", count=3)
+    size = image_size(document, ("image size",), document.numbers("image size", count=2)[::-1])
+    focal = abs(direct[0])
+    terms = [term / direct[0] * focal**power for power, term in enumerate(direct)]
+    # column = u + e·v and row = d·u + c·v, written as a shear of v and then a skew.
+    shear = d / c if c else 0.0
+    fx = focal * (1 - e * shear)
+    lens = Scaramuzza(size, fx, focal * c, cx, cy, (shear, *terms), focal * e)
+    return checked(document, ("center",), lens)

@@ -1,0 +1,104 @@
+"""The lens models. Each gives only its forward map; see `Lens`."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from calibration.lens import Lens, Plane
+
+
+class Pinhole(Lens):
+    """OpenCV's pinhole. Coefficients: k1 k2 p1 p2 [k3 [k4 k5 k6 [s1 s2 s3 s4]]]."""
+
+    model = "pinhole"
+
+    def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
+        return _distort(x / z, y / z, self.coefficients)
+
+
+class Fisheye(Lens):
+    """Kannala-Brandt: radius = θ·(1 + k1·θ² + k2·θ⁴ + k3·θ⁶ + k4·θ⁸)."""
+
+    model = "fisheye"
+
+    def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
+        sideways = np.maximum(np.sqrt(x * x + y * y), 1e-12)
+        angle = np.arctan2(sideways, z)
+        scale = angle * _polynomial(angle * angle, (1.0, *self.coefficients)) / sideways
+        return x * scale, y * scale
+
+
+class Mirror(Lens):
+    """The unified (Mei) model: a pinhole ξ behind a unit sphere. Coefficients: ξ k1 k2 p1 p2."""
+
+    model = "mirror"
+
+    def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
+        xi, *distortion = self.coefficients
+        depth = z + xi
+        return _distort(x / depth, y / depth, distortion)
+
+
+class DoubleSphere(Lens):
+    """Usenko, Demmel and Cremers' double sphere. Coefficients: ξ α."""
+
+    model = "double sphere"
+
+    def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
+        xi, alpha = self.coefficients
+        depth = alpha * np.sqrt(x * x + y * y + (z + xi) ** 2) + (1 - alpha) * (z + xi)
+        return x / depth, y / depth
+
+
+class ExtendedUnified(Lens):
+    """Khomutenko, Garcia and Martinet's EUCM. Coefficients: α β."""
+
+    model = "extended unified"
+
+    def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
+        alpha, beta = self.coefficients
+        depth = alpha * np.sqrt(beta * (x * x + y * y) + z * z) + (1 - alpha) * z
+        return x / depth, y / depth
+
+
+class Scaramuzza(Lens):
+    """OCamCalib's model: the point (u, v) at radius ρ has the ray (u, v, a0 + a1·ρ + …).
+
+    Coefficients: the shear of v by u, then a0, a1, … The polynomial is inverted here rather
+    than taken from the file, whose own inverse is only a fit.
+    """
+
+    model = "ocamcalib"
+
+    def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
+        sideways = np.maximum(np.sqrt(x * x + y * y), 1e-12)
+        scale = np.interp(np.arctan2(sideways, z), *self._radius_by_angle) / sideways
+        return x * scale, (y + self.coefficients[0] * x) * scale
+
+    @cached_property
+    def _radius_by_angle(self) -> tuple[np.ndarray, np.ndarray]:
+        radii = np.linspace(0, np.hypot(*self.size) / self.fx, 1 << 14)
+        angles = np.arctan2(radii, _polynomial(radii, self.coefficients[1:]))
+        count = np.argmin(np.append(np.diff(angles) > 0, False)) + 1
+        return angles[:count], radii[:count]
+
+
+def _polynomial(x: np.ndarray, rising: Sequence[float]) -> np.ndarray:
+    total = rising[-1] * x
+    for coefficient in rising[-2:0:-1]:
+        total = (total + coefficient) * x
+    return total + rising[0]
+
+
+def _distort(u: np.ndarray, v: np.ndarray, coefficients: Sequence[float]) -> Plane:
+    """OpenCV's radial, tangential and thin-prism distortion."""
+    if not any(coefficients):
+        return u, v
+    k1, k2, p1, p2, k3, k4, k5, k6, s1, s2, s3, s4 = (*coefficients, *[0.0] * 12)[:12]
+    r2 = u * u + v * v
+    scale = _polynomial(r2, (1.0, k1, k2, k3))
+    if k4 or k5 or k6:
+        scale /= _polynomial(r2, (1.0, k4, k5, k6))
+    scale += 2 * (p1 * v + p2 * u)
+    return u * scale + r2 * (p2 + s1 + s2 * r2), v * scale + r2 * (p1 + s3 + s4 * r2)
