@@ -1,0 +1,62 @@
+"""The robot as a camera sees it: a coloured cylinder with a white cube on its lid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Body:
+    """Metres. `height` is the lid's and `clearance` the lower rim's, both above the floor.
+
+    `turret` is the side of the cube, and `tag` the side of the black square on it.
+    """
+
+    radius: float
+    height: float
+    turret: float
+    tag: float
+    clearance: float
+
+    @property
+    def turret_top(self) -> float:
+        return self.height + self.turret
+
+    @property
+    def turret_reach(self) -> float:
+        """From the axis to the turret's corners."""
+        return self.turret / math.sqrt(2)
+
+    def own_slope(self, lens_height: float) -> float:
+        """The steepest line of sight, as drop over range, that clears the robot's own body."""
+        slope = (lens_height - self.height) / self.radius
+        if lens_height > self.turret_top:
+            slope = min(slope, (lens_height - self.turret_top) / self.turret_reach)
+        return 0.95 * slope
+
+    def hides(
+        self,
+        centres: np.ndarray,
+        ground: np.ndarray,
+        z: np.ndarray,
+        lens_height: float,
+        turret_reach: float,
+    ) -> np.ndarray:
+        """Which points, `z` above `ground`, lie behind another robot or behind a turret.
+
+        Row i of the points belongs to the robot at `centres[i]`. A turret's heading is not
+        known, so it counts as a cylinder of radius `turret_reach`.
+        """
+        reach = abs(ground)
+        slope = (lens_height - z) / reach
+        relative = centres[:, None, None] * (ground.conj() / reach)
+        along, across = relative.real, abs(relative.imag)
+        by_turret = (across < turret_reach) & (
+            slope * (along + turret_reach) > lens_height - self.turret_top
+        )
+        far_rim = along + np.sqrt(np.maximum(self.radius**2 - across**2, 0))
+        by_body = (across < self.radius) & (slope * far_rim > lens_height - self.height)
+        own = np.arange(len(centres))
+        by_body[own, own] = False
+        return np.asarray(((by_turret | by_body) & (along > 0) & (along < reach)).any(0))

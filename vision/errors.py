@@ -1,0 +1,9 @@
+"""Failures that the user can mend. Each message names the cause and the fix."""
+
+
+class ImageError(ValueError):
+    """A picture that cannot be used, or a camera set up to deliver such pictures."""
+
+
+class CameraError(RuntimeError):
+    """A camera that is missing, busy or has stopped."""

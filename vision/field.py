@@ -1,0 +1,62 @@
+"""The part of the image in which other robots can be seen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from calibration.rig import Rig
+from vision.body import Body
+
+Polygon = Sequence[tuple[float, float]]
+
+_BORDER_PX = 3
+
+
+@dataclass(frozen=True)
+class Field:
+    """A rig on a body. `masks` are polygons, in pixels, round its struts and cables."""
+
+    rig: Rig
+    body: Body
+    masks: tuple[Polygon, ...] = ()
+
+    @property
+    def lens_height(self) -> float:
+        return self.rig.mount.height
+
+    @property
+    def steepest(self) -> float:
+        return self.body.own_slope(self.lens_height)
+
+    def pixels(self, ground: np.ndarray, z: np.ndarray | float) -> np.ndarray:
+        """Like `Rig.project`, but as u + iv, and far off the image where there is no pixel."""
+        pixels: np.ndarray = self.rig.project(ground, z).view(complex)[..., 0]
+        pixels[~(abs(pixels) < 2e4)] = -2e4
+        return pixels
+
+    def shows(self, ground: np.ndarray, z: np.ndarray | float, pixels: np.ndarray) -> np.ndarray:
+        """Which points are inside the frame, unmasked and clear of the robot's own body."""
+        usable = sample(self._usable, pixels, cv2.INTER_NEAREST) > 0
+        return np.asarray(usable & (self.lens_height - z < self.steepest * abs(ground)))
+
+    @cached_property
+    def _usable(self) -> np.ndarray:
+        width, height = self.rig.lens.size
+        usable = np.zeros((height, width), np.uint8)
+        usable[_BORDER_PX:-_BORDER_PX, _BORDER_PX:-_BORDER_PX] = 1
+        for polygon in self.masks:
+            corners = [np.round(polygon).astype(np.int32)]
+            cv2.fillPoly(usable, corners, (0,))
+            cv2.polylines(usable, corners, True, (0,), 2 * _BORDER_PX)
+        return usable
+
+
+def sample(image: np.ndarray, pixels: np.ndarray, method: int = cv2.INTER_LINEAR) -> np.ndarray:
+    """The image at an array of places u + iv; black outside it."""
+    places = np.ascontiguousarray(pixels, np.complex64).view(np.float32)
+    places = places.reshape(-1, pixels.shape[-1], 2)
+    values: np.ndarray = cv2.remap(image, places, None, method)  # type: ignore[call-overload]
+    return values.reshape(pixels.shape + image.shape[2:])

@@ -1,0 +1,137 @@
+"""Carry names from frame to frame, through missed tags, occlusion and the robot's own turning."""
+
+import cmath
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from vision.finder import Disk
+
+FORGET_AFTER = 2.0
+CHECK_EVERY = 2.0
+RETRY_AFTER = 0.25
+READABLE_RADII = 16
+
+_READS_PER_FRAME = 2
+# Bodies stay two radii apart, so a match this close is not the robot next door.
+_GATE_RADII = 1.3
+# After a gap this long a track is checked against its tag before any other is.
+_DOUBT_AFTER = 0.3
+
+
+@dataclass
+class _Track:
+    disk: Disk
+    place: complex
+    seen_at: float
+    velocity: complex = 0j
+    tag: int | None = None
+    next_read: float = -math.inf
+
+    @property
+    def name(self) -> int | None:
+        """The tag's id if the colour agrees; with no tag read, a colour that only one robot has."""
+        wearers = self.disk.wearers
+        if self.tag is not None:
+            return self.tag if self.tag in wearers else None
+        return next(iter(wearers)) if len(wearers) == 1 else None
+
+
+class Tracker:
+    def __init__(self, radius: float) -> None:
+        self._radius = radius
+        self._tracks: list[_Track] = []
+        self._time = -math.inf
+        self._turn = 0.0
+
+    def name(
+        self, disks: Sequence[Disk], time: float, read_tag: Callable[[Disk], int | None]
+    ) -> list[int | None]:
+        """A name or None for each disk. Tags are slow to read, so few are read in a frame."""
+        self._tracks = [t for t in self._tracks if 0 < time - t.seen_at <= FORGET_AFTER]
+        first_look = not self._tracks
+        tracks = self._follow(disks, time)
+        claims = Counter(track.name for track in tracks)
+
+        def unsure(track: _Track) -> bool:
+            return track.name is None or claims[track.name] > 1
+
+        due = [
+            track
+            for track in tracks
+            if time >= track.next_read
+            and abs(track.place) < READABLE_RADII * self._radius
+            and (unsure(track) or not first_look)
+        ]
+        due.sort(key=lambda track: track.next_read)
+        for track in due if first_look else due[:_READS_PER_FRAME]:
+            wait = RETRY_AFTER if len(track.disk.wearers) > 1 else CHECK_EVERY
+            if (tag := read_tag(track.disk)) is not None:
+                for other in self._tracks:
+                    if other.tag == tag:
+                        other.tag, other.next_read = None, -math.inf
+                track.tag, wait = tag, CHECK_EVERY
+            track.next_read = time + wait
+
+        claims = Counter(track.name for track in tracks)
+        return [None if t.tag is None and unsure(t) else t.name for t in tracks]
+
+    def _follow(self, disks: Sequence[Disk], time: float) -> list[_Track]:
+        """Each disk's track: an old one where the match is beyond doubt, else a new one."""
+        if self._tracks:
+            for track in self._tracks:
+                track.place += track.velocity * (time - self._time)
+            turn = self._own_turn(disks)
+            if turn is None:
+                self._tracks = []
+            self._turn = turn or 0.0
+            for track in self._tracks:
+                track.place *= cmath.rect(1, self._turn)
+                track.velocity *= cmath.rect(1, self._turn)
+        self._time = time
+
+        near = [[t for t in self._tracks if self._misfit(t, disk, 1) < 1] for disk in disks]
+        suitors = Counter(id(track) for options in near for track in options)
+        tracks = []
+        for disk, options in zip(disks, near, strict=True):
+            if len(options) == 1 and suitors[id(options[0])] == 1:
+                track = options[0]
+                gap = time - track.seen_at
+                if gap > _DOUBT_AFTER:
+                    track.next_read = -math.inf
+                if not (disk.partial or track.disk.partial):
+                    track.velocity += 0.2 * (disk.centre - track.place) / max(gap, 0.05)
+                track.disk, track.place, track.seen_at = disk, disk.centre, time
+            else:
+                track = _Track(disk, disk.centre, time)
+            tracks.append(track)
+        self._tracks = tracks + [track for track in self._tracks if id(track) not in suitors]
+        return tracks
+
+    def _misfit(self, track: _Track, disk: Disk, turn: complex) -> float:
+        if track.disk.family != disk.family:
+            return math.inf
+        return abs(track.place * turn - disk.centre) / (_GATE_RADII * self._radius)
+
+    def _own_turn(self, disks: Sequence[Disk]) -> float | None:
+        """How far the whole scene has swung round since the last frame; None if that is unclear.
+
+        Every pairing of a track with a disk of its colour and range suggests an angle. The
+        true one is suggested by nearly all the robots, and is close to the last frame's.
+        """
+        gate = _GATE_RADII * self._radius
+        suggestions = sorted(
+            (swing, index)
+            for track in self._tracks
+            if track.seen_at == self._time
+            for index, disk in enumerate(disks)
+            if track.disk.family == disk.family
+            and abs(abs(track.place) - abs(disk.centre)) < gate / 2
+            and abs((swing := cmath.phase(disk.centre / track.place)) - self._turn) < 0.6
+        )
+        if not suggestions:
+            return None if abs(self._turn) > 0.02 else 0.0
+        groups = [[s for s, _ in suggestions if abs(s - swing) < 0.06] for swing, _ in suggestions]
+        best = max(groups, key=lambda g: (len(g), -abs(g[len(g) // 2] - self._turn)))
+        return best[len(best) // 2]
