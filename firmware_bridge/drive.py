@@ -1,0 +1,71 @@
+"""The wheels as one thing: a body velocity goes in, and odometry comes out."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+from firmware_bridge.kinematics import Kinematics, scaled_within
+from firmware_bridge.link import Link
+from firmware_bridge.port import Clock
+
+_LONGEST_STEP = 0.1
+
+
+@dataclass(frozen=True)
+class WheelLimits:
+    """Of a rim, in m/s and m/s². Below `min_speed` a wheel does not turn."""
+
+    max_speed: float
+    max_acceleration: float
+    min_speed: float
+
+
+class Drive:
+    """`commanded` and `measured` are rim speeds, in the board's channel order."""
+
+    def __init__(self, link: Link, kinematics: Kinematics, limits: WheelLimits, clock: Clock):
+        self.link, self._kinematics, self._limits, self._clock = link, kinematics, limits, clock
+        self._still = [0.0] * len(kinematics.rows)
+        self.commanded = self.measured = self._ramped = self._owed = self._still
+        self._place, self._heading = 0j, 0.0
+        self._moved_at = self._read_at = -math.inf
+
+    def odometry(self) -> tuple[complex, float]:
+        """Where the wheels say the robot is, in metres and unwrapped radians from its start."""
+        travel, now = self.link.travel(), self._clock.monotonic()
+        if travel is None:
+            self.commanded = self._ramped = travel = self._still
+        shift, turn = self._kinematics.motion(travel)
+        self._place += shift * cmath.rect(1, self._heading + turn / 2)
+        self._heading += turn
+        self.measured = [rim / max(now - self._read_at, 1e-3) for rim in travel]
+        self._read_at = now
+        return self._place, self._heading
+
+    def move(self, velocity: complex, turn: float) -> None:
+        """Approach this motion as fast as the limits allow. Zero, or nonsense, stops at once."""
+        now = self._clock.monotonic()
+        step, self._moved_at = min(max(now - self._moved_at, 1e-3), _LONGEST_STEP), now
+        if not (velocity or turn) or not (cmath.isfinite(velocity) and math.isfinite(turn)):
+            self.stop()
+            return
+        limits = self._limits
+        velocity /= max(1.0, abs(velocity) / limits.max_speed)
+        wanted = self._kinematics.rim_speeds(velocity, turn, limits.max_speed)
+        change = [new - old for new, old in zip(wanted, self._ramped, strict=True)]
+        change = scaled_within(change, limits.max_acceleration * step)
+        self._ramped = [old + more for old, more in zip(self._ramped, change, strict=True)]
+        self.commanded = self._past_dead_zone(self._ramped)
+        self.link.set_speeds(self.commanded)
+
+    def stop(self) -> None:
+        self.commanded = self._ramped = self._owed = self._still
+        self.link.set_speeds(self._still)
+
+    def _past_dead_zone(self, speeds: list[float]) -> list[float]:
+        """A wheel asked to go slower than it can goes in pulses that have the right average."""
+        least = self._limits.min_speed
+        due = [speed + owed for speed, owed in zip(speeds, self._owed, strict=True)]
+        sent = [speed if abs(speed) >= least else least * round(speed / least) for speed in due]
+        self._owed = [wanted - given for wanted, given in zip(due, sent, strict=True)]
+        return sent

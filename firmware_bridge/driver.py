@@ -1,0 +1,78 @@
+"""What every motor driver does."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from firmware_bridge.errors import LinkError
+from firmware_bridge.port import Clock, Port
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """`addresses` are the bus ids of the boards or servos; empty means the driver's defaults."""
+
+    wheels: int
+    counts_per_metre: float
+    addresses: tuple[int, ...] = ()
+
+
+class Driver(ABC):
+    """Speaks one board's protocol. Speeds are rim speeds in m/s, in the board's channel order.
+
+    A method that gets no good answer raises LinkError, and does not try again: by then a
+    newer command is due.
+    """
+
+    baud: ClassVar[int] = 115200
+    wheel_counts: ClassVar[tuple[int, ...]] = (2, 3, 4)
+    #: The slowest rim speed, in m/s, at which the wheels turn.
+    min_speed: ClassVar[float] = 0.0025
+
+    def __init__(self, port: Port, wiring: Wiring, clock: Clock) -> None:
+        self.port, self.wiring, self.clock = port, wiring, clock
+        self._counts: Sequence[int] | None = None
+
+    @abstractmethod
+    def start(self) -> None:
+        """Check that this is the right board and leave it ready, with its wheels stopped."""
+
+    @abstractmethod
+    def set_speeds(self, speeds: Sequence[float]) -> None:
+        """Command every wheel."""
+
+    @abstractmethod
+    def travel(self) -> list[float]:
+        """How far each rim has moved since the last call, in metres."""
+
+    @abstractmethod
+    def stop_bytes(self) -> bytes:
+        """Bytes that stop every wheel whatever came before. They are sent blind, and repeated."""
+
+    def finish(self) -> None:
+        """Leave the board safe before the port closes."""
+        self.port.write(self.stop_bytes())
+
+    def counts_per_second(self, speeds: Sequence[float], most: int) -> list[int]:
+        counts = [speed * self.wiring.counts_per_metre for speed in speeds]
+        scale = min(1.0, most / max(*map(abs, counts), 1))
+        return [round(count * scale) for count in counts]
+
+    def travel_to(self, counts: Sequence[int], bits: int) -> list[float]:
+        """`travel`, from encoder totals that wrap at `bits` bits."""
+        before, self._counts = self._counts or counts, counts
+        return [
+            math.remainder(now - then, 1 << bits) / self.wiring.counts_per_metre
+            for now, then in zip(counts, before, strict=True)
+        ]
+
+    def ask(self, request: bytes, size: int) -> bytes:
+        """Send a request in one write, and read a reply of a known size."""
+        self.port.reset_input_buffer()
+        self.port.write(request)
+        reply = self.port.read(size)
+        if len(reply) < size:
+            raise LinkError("the board's reply was cut short" if reply else "the board is silent")
+        return reply

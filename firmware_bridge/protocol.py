@@ -1,0 +1,68 @@
+"""diskform's own wire protocol. docs/protocol.md describes it; the firmware is its other end."""
+
+import binascii
+import struct
+from collections.abc import Iterator
+from enum import IntEnum, IntFlag
+from typing import NamedTuple
+
+VERSION = 1
+BAUD = 115200
+WATCHDOG = 0.2
+
+# SLIP (RFC 1055): END never appears inside a frame, so a receiver can always find the next.
+END, ESC = b"\xc0", b"\xdb"
+_ESCAPED_END, _ESCAPED_ESC = ESC + b"\xdc", ESC + b"\xdd"
+_LONGEST = 64
+
+
+class Kind(IntEnum):
+    HELLO = 0x01
+    DRIVE = 0x02
+    POLL = 0x03
+    STOP = 0x04
+    INFO = 0x81
+    STATUS = 0x82
+
+
+class Flag(IntFlag):
+    GREETED = 1
+    TIMED_OUT = 2
+    REFUSED = 4
+
+
+class Message(NamedTuple):
+    kind: int
+    sequence: int
+    body: bytes = b""
+
+
+def encode(message: Message) -> bytes:
+    content = struct.pack("<BH", message.kind, message.sequence) + message.body
+    content += _crc(content)
+    return END + content.replace(ESC, _ESCAPED_ESC).replace(END, _ESCAPED_END) + END
+
+
+def is_newer(sequence: int, last: int) -> bool:
+    return 0 < (sequence - last) % 0x10000 < 0x8000
+
+
+class Decoder:
+    """Turns a byte stream into messages, and drops whatever does not check."""
+
+    def __init__(self) -> None:
+        self._pending = b""
+
+    def feed(self, data: bytes) -> Iterator[Message]:
+        *frames, rest = (self._pending + data).split(END)
+        self._pending = rest[:_LONGEST]
+        for frame in frames:
+            content = frame.replace(_ESCAPED_END, END).replace(_ESCAPED_ESC, ESC)
+            if len(content) >= 5 and _crc(content[:-2]) == content[-2:]:
+                kind, sequence = struct.unpack_from("<BH", content)
+                yield Message(kind, sequence, content[3:-2])
+
+
+def _crc(content: bytes) -> bytes:
+    """CRC-16/CCITT-FALSE."""
+    return binascii.crc_hqx(content, 0xFFFF).to_bytes(2, "little")
