@@ -1,7 +1,7 @@
 """The whole team at once: rigidity, eq. 12, and what the paper's theorem promises."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
@@ -71,10 +71,9 @@ def is_rigid(shape: Shape) -> bool:
     return rank(shape) == freedoms(shape)
 
 
-def missing_edges(shape: Shape) -> list[Edge]:
-    """The shortest further edges that raise the rank as far as these slots allow."""
-    pairs = sorted(combinations(shape.ids, 2), key=lambda pair: round(shape.length(*pair), 4))
-    offered = replace(shape, edges=(*shape.edges, *pairs))
+def missing_edges(shape: Shape, offer: Sequence[Edge]) -> list[Edge]:
+    """The first edges on offer that raise the rank as far as it will go."""
+    offered = replace(shape, edges=(*shape.edges, *offer))
     basis = np.zeros((0, 2 * len(shape.slots)))
     missing = []
     for index, row in enumerate(edge_directions(offered)):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -31,6 +32,11 @@ class Shape:
     def ends(self) -> np.ndarray:
         """A (2, edges) array: where each edge's two robots stand in `ids`."""
         return np.searchsorted(self.ids, np.reshape(self.edges, (-1, 2)).T)
+
+    @cached_property
+    def pairs(self) -> list[Edge]:
+        """Every two robots, edge or not, the nearest first."""
+        return sorted(combinations(self.ids, 2), key=lambda pair: round(self.length(*pair), 4))
 
     def length(self, i: int, j: int) -> float:
         return abs(self.slots[i] - self.slots[j])

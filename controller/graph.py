@@ -1,0 +1,63 @@
+"""Choosing the edges of a shape: short, in plain sight, and enough to make it stiff."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from controller import rigidity
+from controller.shape import Edge, Shape
+
+# Edges are added while the slowest mode is slower than this share of the fastest.
+_STIFF_ENOUGH = 0.08
+_MOST_EDGES_PER_ROBOT = 3
+_LONGEST_EXTRA_RADII = 12
+
+
+def obstruction(shape: Shape, edge: Edge, turret_reach: float) -> int | None:
+    """A robot whose turret could hide a tangent or the tag along this edge, from either end."""
+    for start, end in (edge, edge[::-1]):
+        line = shape.slots[end] - shape.slots[start]
+        between = (shape.places - shape.slots[start]) / line
+        # The view of a body widens from the lens to a radius either side of it.
+        spread = (turret_reach + shape.radius * between.real) / abs(line)
+        in_the_way = (between.real > 1e-6) & (between.real < 1 - 1e-6) & (abs(between.imag) < spread)
+        if in_the_way.any():
+            return shape.ids[int(in_the_way.argmax())]
+    return None
+
+
+def with_chosen_edges(shape: Shape, turret_reach: float) -> Shape:
+    """The shape with a rigid graph, if its slots allow one."""
+    pairs = shape.pairs
+    shortest = {
+        robot: min(shape.length(robot, other) for other in shape.ids if other != robot)
+        for robot in shape.ids
+    }
+    near = [p for p in pairs if shape.length(*p) < 2.5 * max(shortest[p[0]], shortest[p[1]])]
+    clear = [pair for pair in near if obstruction(shape, pair, turret_reach) is None]
+    adjacent = [p for p in clear if shape.length(*p) < 1.05 * max(shortest[p[0]], shortest[p[1]])]
+    chosen = replace(shape, edges=tuple(adjacent))
+    for offer in (clear, pairs):
+        chosen = replace(chosen, edges=(*chosen.edges, *rigidity.missing_edges(chosen, offer)))
+    if not rigidity.is_rigid(chosen):
+        return chosen
+    readable = [p for p in clear if shape.length(*p) <= _LONGEST_EXTRA_RADII * shape.radius]
+    return _stiffened(chosen, [pair for pair in readable if pair not in chosen.edges])
+
+
+def _stiffened(shape: Shape, spare: list[Edge]) -> Shape:
+    """Add the edge that the softest mode stretches most, until none is needed or none helps."""
+    while spare and len(shape.edges) < _MOST_EDGES_PER_ROBOT * len(shape.slots):
+        directions = rigidity.edge_directions(shape)
+        rates, modes = np.linalg.eigh(directions.T @ directions)
+        if rates[3] > _STIFF_ENOUGH * rates[-1]:
+            break
+        # Every robot must pick the same edge, whatever its linear algebra library rounds to.
+        # So all modes that tie for softest count, and near ties go to the earlier edge.
+        softest = modes[:, 3:][:, rates[3:] < 1.01 * rates[3]]
+        stretch = ((rigidity.edge_directions(replace(shape, edges=tuple(spare))) @ softest) ** 2).sum(1)
+        best = int(np.argmax(stretch > 0.99 * stretch.max()))
+        if stretch[best] < 0.1 * rates[3]:
+            break
+        shape = replace(shape, edges=(*shape.edges, spare.pop(best)))
+    return shape

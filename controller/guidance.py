@@ -1,0 +1,68 @@
+"""Where a robot should go next: to its slot while the shape is wrong, then by eq. 10."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from controller import assembly, safety
+from controller.holding import Holding
+from controller.rest import Rest
+from controller.shape import Shape
+from controller.situation import Phase
+
+# Eq. 10 takes over when the robot and its neighbours are this near their slots, in radii,
+# and hands back beyond the second figure.
+_HAND_OVER, _HAND_BACK = 0.2, 0.5
+_BERTH_RADII = 2.6
+_GIVE_WAY = 2.0
+
+
+class Advice(NamedTuple):
+    """A move in metres, in the frame of the places given."""
+
+    move: complex
+    phase: Phase
+
+
+class Guidance:
+    def __init__(self, shape: Shape, me: int, leader: int | None) -> None:
+        self._shape, self._me, self._leader = shape, me, leader
+        self._holding = Holding(shape, me)
+        radius = shape.radius
+        self.rest = Rest({other: d / radius for other, d in self._holding.lengths.items()})
+        nearest = min(shape.length(me, other) for other in shape.ids if other != me)
+        self._berth = min(_BERTH_RADII * radius, 2 * radius + 0.7 * (nearest - 2 * radius))
+        # Eq. 10 stiffens sharply toward contact, so a tight shape is handed over later.
+        self._closeness = min(radius, nearest - 2 * radius)
+        self.in_shape = False
+
+    def advise(
+        self, named: Mapping[int, complex], everyone: Sequence[complex], elapsed: float
+    ) -> Advice:
+        """`named` and `everyone` are places relative to the robot; `elapsed` is in seconds."""
+        if not named:
+            self.in_shape = False
+            self.rest.wake()
+            return self._approach_strangers(everyone)
+        moves = assembly.misplacements(self._shape, {**named, self._me: 0j}, self._leader)
+        errors = self._holding.errors(named)
+        worst = max(abs(moves[robot]) for robot in (self._me, *errors))
+        self.in_shape = worst < (_HAND_BACK if self.in_shape else _HAND_OVER) * self._closeness
+        yielding = _GIVE_WAY * safety.give_way(everyone, self._berth)
+
+        if self.in_shape and errors and not yielding:
+            self.rest.update(errors, elapsed)
+        else:
+            self.rest.wake()
+        if self.rest.resting:
+            return Advice(0j, Phase.REST)
+        if self.in_shape and len(errors) == len(self._holding.lengths):
+            return Advice(self._holding.pull(named) + yielding, Phase.HOLD)
+        move = safety.detour(moves[self._me], everyone, self._berth)
+        return Advice(move + yielding, Phase.ASSEMBLE)
+
+    def _approach_strangers(self, everyone: Sequence[complex]) -> Advice:
+        """Go near enough to the closest robot to read its tag."""
+        nearest, near_enough = min(everyone, key=abs, default=0j), 6 * self._shape.radius
+        if abs(nearest) > near_enough:
+            return Advice(nearest * (1 - near_enough / abs(nearest)), Phase.SEARCH)
+        return Advice(_GIVE_WAY * safety.give_way(everyone, self._berth), Phase.SEARCH)

@@ -1,0 +1,97 @@
+"""Where the others were last seen, kept in the odometry frame as the robot moves."""
+
+import cmath
+from collections import deque
+from dataclasses import dataclass
+
+from controller.situation import Pose, Situation, Vehicle, View
+
+COAST = 1.0
+_VELOCITY_SMOOTHING = 0.7
+# Two sightings closer than this, in radii, cannot be two robots.
+_SAME_ROBOT = 1.5
+
+
+@dataclass(slots=True)
+class Trace:
+    """One disk, in metres. `gap` was the clearance to it when it was seen."""
+
+    id: int | None
+    place: complex
+    seen_at: float
+    gap: float
+    partial: bool
+    velocity: complex = 0j
+    missed_for: float = 0.0
+
+
+class Memory:
+    """A disk is forgotten after `span` seconds, or after COAST seconds of looking in vain."""
+
+    def __init__(self, radius: float, vehicle: Vehicle, span: float) -> None:
+        self._radius, self._vehicle, self._span = radius, vehicle, span
+        self._trail: deque[tuple[float, Pose]] = deque(maxlen=64)
+        self._viewed_at: float | None = None
+        self.traces: list[Trace] = []
+
+    def update(self, situation: Situation) -> None:
+        self._trail.append((situation.time, situation.pose))
+        if situation.view is not None:
+            self._absorb(situation.view)
+        self.traces = [
+            trace
+            for trace in self.traces
+            if situation.time - trace.seen_at < self._span and trace.missed_for < COAST
+        ]
+
+    def _absorb(self, view: View) -> None:
+        pose, radius = self._pose_at(view.time), self._radius
+        facing = pose.facing
+        earlier = {trace.id: trace for trace in self.traces}
+        fresh = []
+        for seen in view.sightings:
+            offset = seen.place * radius
+            place = pose.place + offset * facing
+            trace = Trace(seen.id, place, view.time, abs(offset) - 2 * radius, seen.partial)
+            if seen.id is not None and seen.id in earlier:
+                trace.velocity = _smoothed_velocity(earlier[seen.id], trace)
+            fresh.append(trace)
+
+        names = {trace.id for trace in fresh} - {None}
+        elapsed = view.time - (view.time if self._viewed_at is None else self._viewed_at)
+        self._viewed_at = view.time
+        unseen = []
+        for old in self.traces:
+            if old.id in names or any(
+                abs(old.place - new.place) < _SAME_ROBOT * radius
+                for new in fresh
+                if old.id is None or new.id is not None
+            ):
+                continue
+            if self._vehicle.sees(cmath.phase((old.place - pose.place) / facing)):
+                old.missed_for += elapsed
+            unseen.append(old)
+        self.traces = fresh + unseen
+
+    def _pose_at(self, time: float) -> Pose:
+        """A frame is already old when it arrives; this is where the robot was when it was taken."""
+        later_time, later = self._trail[-1]
+        for earlier_time, earlier in reversed(self._trail):
+            if earlier_time <= time < later_time:
+                share = (time - earlier_time) / (later_time - earlier_time)
+                return Pose(
+                    earlier.place + share * (later.place - earlier.place),
+                    earlier.heading + share * (later.heading - earlier.heading),
+                )
+            if earlier_time <= time:
+                break
+            later_time, later = earlier_time, earlier
+        return later
+
+
+def _smoothed_velocity(before: Trace, now: Trace) -> complex:
+    elapsed = now.seen_at - before.seen_at
+    if before.partial or now.partial or not 0 < elapsed < COAST:
+        return before.velocity
+    surprise = now.place - before.place - before.velocity * elapsed
+    return before.velocity + surprise / (_VELOCITY_SMOOTHING + elapsed)

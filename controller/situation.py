@@ -1,0 +1,82 @@
+"""What a pilot is told at each step, and what it answers."""
+
+import cmath
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple, Protocol
+
+from controller.sighting import Sighting
+
+
+class Phase(StrEnum):
+    ASSEMBLE = "assemble"
+    HOLD = "hold"
+    REST = "rest"
+    SEARCH = "search"
+    LEAD = "lead"
+    STOP = "stop"
+
+
+class Pose(NamedTuple):
+    """Metres and unwrapped radians, in the frame of the robot's own odometry."""
+
+    place: complex
+    heading: float
+
+    @property
+    def facing(self) -> complex:
+        return cmath.rect(1, self.heading)
+
+
+class Twist(NamedTuple):
+    """m/s in the robot's frame, and rad/s counter-clockwise."""
+
+    velocity: complex = 0j
+    turn: float = 0.0
+
+
+class View(NamedTuple):
+    """One frame's sightings, and when it was captured."""
+
+    time: float
+    sightings: Sequence[Sighting]
+
+
+class Situation(NamedTuple):
+    """`view` is None when this step brought no new frame. `lead` is a leader's order."""
+
+    time: float
+    pose: Pose
+    view: View | None
+    lead: Twist | None = None
+
+
+class Command(NamedTuple):
+    twist: Twist
+    phase: Phase
+
+
+class Pilot(Protocol):
+    def steer(self, situation: Situation) -> Command: ...
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """What a pilot must know of its machine, in SI units.
+
+    `reaction` runs from one command to the wheels' obeying the next. `delay` is the whole
+    loop's, from light to motion. `sight` is the camera's right and left limit in bearing,
+    or None if it sees all round.
+    """
+
+    max_speed: float
+    max_acceleration: float
+    max_turn: float
+    holonomic: bool
+    reaction: float
+    delay: float
+    sight: tuple[float, float] | None = None
+
+    def sees(self, bearing: float) -> bool:
+        return self.sight is None or self.sight[0] < bearing < self.sight[1]
