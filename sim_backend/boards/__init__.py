@@ -1,0 +1,1 @@
+"""A simulated board for each motor driver. They see only bytes."""

@@ -1,0 +1,42 @@
+"""A serial cable to a simulated board, and the simulated clock."""
+
+from firmware_bridge.port import Clock
+from sim_backend.boards.board import Board
+
+
+class SimClock:
+    def __init__(self) -> None:
+        self.time = 0.0
+
+    def monotonic(self) -> float:
+        return self.time
+
+    def sleep(self, seconds: float, /) -> None:
+        self.time += seconds
+
+
+class SimPort:
+    """The board answers at once. While `cut`, nothing passes either way."""
+
+    def __init__(self, board: Board, clock: Clock) -> None:
+        self._board, self._clock = board, clock
+        self._waiting = b""
+        self.cut = False
+
+    def write(self, data: bytes) -> None:
+        if not self.cut:
+            self._waiting += self._board.receive(data, self._clock.monotonic())
+
+    def read(self, size: int) -> bytes:
+        data, self._waiting = self._waiting[:size], self._waiting[size:]
+        return data
+
+    def read_until(self, expected: bytes, size: int) -> bytes:
+        found = self._waiting.find(expected)
+        return self.read(size if found < 0 else min(size, found + len(expected)))
+
+    def reset_input_buffer(self) -> None:
+        self._waiting = b""
+
+    def close(self) -> None:
+        self._waiting = b""

@@ -1,0 +1,66 @@
+"""The floor, the walls and the robot's own body: drawn small, since nothing is measured on them."""
+
+import cv2
+import numpy as np
+
+from sim_backend.render.canvas import Rays
+from sim_backend.world import State
+from vision.body import Body
+from vision.colour import encode
+
+_SHRINK = 4
+_TEXELS, _TEXELS_PER_METRE = 256, 128
+_WALL_AT = 6.0
+_WALL = np.array([0.5, 0.46, 0.44])
+
+
+class Backdrop:
+    """`colour` is the body's reflectance and `light` the illumination, both linear B, G, R."""
+
+    def __init__(
+        self, rays: Rays, lens_height: float, body: Body, colour: np.ndarray, light: np.ndarray
+    ) -> None:
+        height, width = rays.lit.shape
+        self._size = width, height
+        small = width // _SHRINK, height // _SHRINK
+
+        def shrink(image: np.ndarray) -> np.ndarray:
+            return cv2.resize(image.astype(np.float32), small, interpolation=cv2.INTER_AREA)
+
+        floor = _floor_texture() * light
+        self._floor = encode(floor).astype(np.uint8)
+        slope = np.maximum(rays.true_slope, lens_height / _WALL_AT)
+        reach = lens_height / slope
+        self._ground = shrink(np.dstack([rays.x * reach, rays.y * reach])) * _TEXELS_PER_METRE
+
+        turret = (lens_height - body.turret_top) / slope * np.maximum(abs(rays.x), abs(rays.y))
+        kinds = [
+            ~rays.lit,
+            (turret > 0) & (turret < body.turret / 2),
+            (lens_height - body.height) / slope < body.radius,
+            reach > 0.999 * _WALL_AT,
+        ]
+        kind = np.select(kinds, range(len(kinds)), len(kinds))
+        paints = [0 * light, 0.8 * light, 0.9 * colour * light, _WALL * light, floor.mean((0, 1))]
+        self._fixed = shrink(encode(np.array(paints)).astype(np.uint8)[kind]).astype(np.uint8)
+        # Far off, the texture would alias, so it fades into its mean.
+        self._textured = shrink((kind == len(kinds)) * np.clip(1.3 - reach / 1.5, 0, 1))
+        self._plain = 1 - self._textured
+
+    def draw(self, me: State) -> np.ndarray:
+        cos, sin = np.cos(me.heading), np.sin(me.heading)
+        # Kept positive, because wrapping a negative coordinate is slow.
+        x, y = (part * _TEXELS_PER_METRE % _TEXELS + 4 * _TEXELS for part in (me.place.real, me.place.imag))
+        u, v = cv2.split(cv2.transform(self._ground, np.array([[cos, -sin, x], [sin, cos, y]])))
+        u, v = (part - _TEXELS * np.floor(part / _TEXELS) for part in (u, v))
+        floor = cv2.remap(self._floor, u, v, cv2.INTER_NEAREST, borderMode=cv2.BORDER_WRAP)
+        small = cv2.blendLinear(floor, self._fixed, self._textured, self._plain)
+        return cv2.resize(small, self._size, interpolation=cv2.INTER_LINEAR)
+
+
+def _floor_texture() -> np.ndarray:
+    """Half-metre tiles with a mottle. It is the same floor for every robot and seed."""
+    tiles = np.indices((_TEXELS, _TEXELS)) // (_TEXELS // 4)
+    mottle = cv2.blur(np.random.default_rng(0).standard_normal((_TEXELS, _TEXELS)), (3, 3))
+    grey = np.where(tiles.sum(0) % 2, 0.34, 0.2) * (1 + 0.2 * mottle)
+    return np.asarray(grey[..., None] * [0.94, 1.0, 1.04])

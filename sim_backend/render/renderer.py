@@ -1,0 +1,133 @@
+"""What one robot's camera sees of the world."""
+
+import cmath
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, lru_cache, partial
+
+import cv2
+import numpy as np
+
+from calibration.rig import Rig
+from sim_backend.render import solids
+from sim_backend.render.backdrop import Backdrop
+from sim_backend.render.canvas import Canvas, trace_rays
+from sim_backend.render.scenery import Prop, Scenery
+from sim_backend.world import State
+from vision import tags
+from vision.body import Body
+from vision.colour import TO_LINEAR, Colour, encode
+
+_SUN = cmath.rect(1, 2.2)
+_WHITE, _BLACK = np.full(3, 0.95), np.full(3, 0.02)
+_PLAIN = np.ones((1, 1), np.float32)
+_MOTION_SAMPLES = 7
+_SPARE_NOISE = 1 << 16
+
+
+class Renderer:
+    def __init__(
+        self,
+        rig: Rig,
+        body: Body,
+        colours: Mapping[int, Colour],
+        me: int,
+        scenery: Scenery,
+        rng: np.random.Generator,
+    ) -> None:
+        self._rig, self._body, self._colours = rig, body, colours
+        self._scenery, self._rng = scenery, rng
+        self._rays = trace_rays(rig, body.own_slope(rig.mount.height) / 0.95)
+        self._light = np.array(scenery.light)
+        own = _reflectance(colours[me])
+        self._backdrop = Backdrop(self._rays, rig.mount.height, body, own, self._light)
+
+    def render(
+        self, me: State, others: Sequence[State], posters: Sequence[solids.Face] = ()
+    ) -> np.ndarray:
+        """An 8-bit B, G, R frame. `posters` are placed in the robot's own frame."""
+        scenery = self._scenery
+        if not (scenery.blur or scenery.exposure_time):
+            return self._with_noise(self._draw(me, others, posters))
+        moments = [0.0]
+        if scenery.exposure_time:
+            moments = (np.linspace(-0.5, 0.5, _MOTION_SAMPLES) * scenery.exposure_time).tolist()
+        frames = (self._draw(me.after(t), [o.after(t) for o in others], posters) for t in moments)
+        light = np.asarray(sum(cv2.LUT(frame, TO_LINEAR) for frame in frames)) / len(moments)
+        if scenery.blur:
+            light = cv2.GaussianBlur(light, (0, 0), scenery.blur)
+        return self._with_noise(cv2.convertScaleAbs(encode(light)))
+
+    def darkness(self) -> np.ndarray:
+        """What a covered lens gives."""
+        return self._with_noise(np.full((*self._rays.lit.shape, 3), 4, np.uint8))
+
+    def _draw(
+        self, me: State, others: Sequence[State], posters: Sequence[solids.Face]
+    ) -> np.ndarray:
+        canvas = Canvas(self._backdrop.draw(me), self._rig, self._rays, self._light)
+        facing = cmath.rect(1, me.heading)
+        sun = _SUN / facing
+        jobs: list[tuple[float, Callable[[], None]]] = []
+        for other in others:
+            place, heading = (other.place - me.place) / facing, other.heading - me.heading
+            jobs.append((abs(place), partial(self._robot, canvas, other.id, place, heading, sun)))
+        for prop in self._scenery.props:
+            place = (prop.place - me.place) / facing
+            depth = np.inf if prop.kind == "sheet" else abs(place)
+            jobs.append((depth, partial(_prop, canvas, prop, place, -me.heading, sun)))
+        for distance, draw in sorted(jobs, key=lambda job: -job[0]):
+            if distance > 1.05 * self._body.radius:
+                draw()
+        for poster in posters:
+            solids.faces(canvas, [poster], _WHITE, sun)
+        return canvas.image
+
+    def _robot(
+        self, canvas: Canvas, robot: int, place: complex, heading: float, sun: complex
+    ) -> None:
+        body, colour = self._body, _reflectance(self._colours[robot])
+        solids.cylinder(canvas, place, body.radius, (body.clearance, body.height), colour, sun)
+        texture = _turret_side(robot, body.tag / body.turret)
+        heights = body.height, body.turret_top
+        solids.faces(canvas, solids.box_faces(place, heading, body.turret, heights, texture), _WHITE, sun)
+        mast = body.turret_top, self._rig.mount.height - 1e-3
+        if mast[1] > mast[0]:
+            solids.cylinder(canvas, place, body.radius / 25, mast, _BLACK, sun)
+
+    def _with_noise(self, image: np.ndarray) -> np.ndarray:
+        """Fresh noise would cost more than the picture, so a stored field is shifted instead."""
+        start = self._rng.integers(_SPARE_NOISE)
+        up, down = (
+            part[start : start + image.size].reshape(image.shape)
+            for part in _noise(image.size, self._scenery.noise)
+        )
+        return cv2.subtract(cv2.add(image, up, dst=image), down, dst=image)
+
+
+def _prop(canvas: Canvas, prop: Prop, place: complex, heading: float, sun: complex) -> None:
+    colour, size = _reflectance(prop.colour), prop.size
+    if prop.kind == "ball":
+        solids.ball(canvas, place, size, colour)
+    elif prop.kind == "cone":
+        solids.cone(canvas, place, size, 3.5 * size, colour)
+    else:
+        top = 2 * size if prop.kind == "box" else 1e-3
+        solids.faces(canvas, solids.box_faces(place, heading, 2 * size, (0, top), _PLAIN), colour, sun)
+
+
+def _reflectance(colour: Colour) -> np.ndarray:
+    return np.asarray(0.95 * TO_LINEAR[list(colour)])
+
+
+@cache
+def _turret_side(robot: int, tag_share: float) -> np.ndarray:
+    cell = 12
+    tag = np.kron(tags.pattern(robot) > 0, np.ones((cell, cell)))
+    margin = round(4 * cell * (1 / tag_share - 1))
+    return np.asarray(0.03 + 0.97 * np.pad(tag, margin, constant_values=1), np.float32)
+
+
+@lru_cache(maxsize=4)
+def _noise(size: int, sigma: float) -> tuple[np.ndarray, np.ndarray]:
+    field = np.round(sigma * np.random.default_rng(0).standard_normal(size + _SPARE_NOISE, np.float32))
+    return np.maximum(field, 0).astype(np.uint8), np.maximum(-field, 0).astype(np.uint8)

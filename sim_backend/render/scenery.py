@@ -1,0 +1,49 @@
+"""The room: its light, its clutter, and the flaws of the camera that looks at it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from vision.colour import Colour
+
+PropKind = Literal["ball", "cone", "box", "sheet"]
+_KINDS: tuple[PropKind, ...] = ("ball", "cone", "box", "sheet")
+
+
+@dataclass(frozen=True)
+class Prop:
+    """Something that is not a robot. `size` is its half-width in metres. It is only seen."""
+
+    kind: PropKind
+    place: complex
+    size: float
+    colour: Colour
+
+
+@dataclass(frozen=True)
+class Scenery:
+    """`light` is linear B, G, R gain. `blur` is a Gaussian's σ in pixels, on top of a sharp
+    lens's. `noise` is a σ in 8-bit codes. `exposure_time`, in seconds, gives motion blur.
+    """
+
+    light: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    blur: float = 0.0
+    noise: float = 1.5
+    exposure_time: float = 0.0
+    props: tuple[Prop, ...] = ()
+
+
+def scatter_props(
+    count: int, colours: list[Colour], ring: tuple[float, float], rng: np.random.Generator
+) -> tuple[Prop, ...]:
+    """Clutter in the team's own colours, between two distances from the origin."""
+    return tuple(
+        Prop(
+            _KINDS[index % len(_KINDS)],
+            complex(rng.uniform(*ring) * np.exp(2j * np.pi * rng.random())),
+            rng.uniform(0.04, 0.13),
+            colours[rng.integers(len(colours))],
+        )
+        for index in range(count)
+    )
