@@ -88,7 +88,7 @@ def _polynomial(x: np.ndarray, rising: Sequence[float]) -> np.ndarray:
     total = rising[-1] * x
     for coefficient in rising[-2:0:-1]:
         total = (total + coefficient) * x
-    return total + rising[0]
+    return np.asarray(total + rising[0])
 
 
 def _distort(u: np.ndarray, v: np.ndarray, coefficients: Sequence[float]) -> Plane:

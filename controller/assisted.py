@@ -101,7 +101,7 @@ class Assisted:
         for trace in self._memory.traces:
             place = (trace.place + carried * (situation.time - trace.seen_at) - origin) / facing
             everyone.append(place)
-            if trace.id in self._shape.slots and trace.id != self._me:
+            if trace.id is not None:
                 named[trace.id] = place
         return self._guidance.advise(named, everyone, elapsed)
 

@@ -20,7 +20,9 @@ def obstruction(shape: Shape, edge: Edge, turret_reach: float) -> int | None:
         between = (shape.places - shape.slots[start]) / line
         # The view of a body widens from the lens to a radius either side of it.
         spread = (turret_reach + shape.radius * between.real) / abs(line)
-        in_the_way = (between.real > 1e-6) & (between.real < 1 - 1e-6) & (abs(between.imag) < spread)
+        in_the_way = (
+            (between.real > 1e-6) & (between.real < 1 - 1e-6) & (abs(between.imag) < spread)
+        )
         if in_the_way.any():
             return shape.ids[int(in_the_way.argmax())]
     return None
@@ -55,7 +57,9 @@ def _stiffened(shape: Shape, spare: list[Edge]) -> Shape:
         # Every robot must pick the same edge, whatever its linear algebra library rounds to.
         # So all modes that tie for softest count, and near ties go to the earlier edge.
         softest = modes[:, 3:][:, rates[3:] < 1.01 * rates[3]]
-        stretch = ((rigidity.edge_directions(replace(shape, edges=tuple(spare))) @ softest) ** 2).sum(1)
+        stretch = (
+            (rigidity.edge_directions(replace(shape, edges=tuple(spare))) @ softest) ** 2
+        ).sum(1)
         best = int(np.argmax(stretch > 0.99 * stretch.max()))
         if stretch[best] < 0.1 * rates[3]:
             break

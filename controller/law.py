@@ -66,9 +66,8 @@ def velocity(
     sightings: Iterable[Sighting], cos_wanted: Mapping[int, float], gain: float
 ) -> complex:
     """Eq. 9: u_i = −K·Σ u_ij over the graph's neighbours in view, in the unit of `gain`."""
-    return -gain * sum(
-        (gradient(seen, cos_wanted[seen.id]) for seen in sightings if seen.id in cos_wanted), 0j
-    )
+    named = {seen.id: seen for seen in sightings}
+    return -gain * sum((gradient(named[j], cos) for j, cos in cos_wanted.items() if j in named), 0j)
 
 
 def stiffness(d: float, r: float) -> float:

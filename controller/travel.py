@@ -45,6 +45,6 @@ def team_velocity(shape: Shape, me: int, leader: int, traces: Iterable[Trace]) -
     """
     nearest, velocity = shape.length(me, leader), 0j
     for trace in traces:
-        if trace.id in shape.slots and shape.length(trace.id, leader) < nearest:
+        if trace.id is not None and shape.length(trace.id, leader) < nearest:
             nearest, velocity = shape.length(trace.id, leader), trace.velocity
     return velocity if abs(velocity) > _STANDING * shape.radius else 0j

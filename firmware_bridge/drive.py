@@ -9,6 +9,8 @@ from firmware_bridge.link import Link
 from firmware_bridge.port import Clock
 
 _LONGEST_STEP = 0.1
+# After a silence this long the wheels have been stopped for us, so the ramp starts again.
+_WATCHDOG = 0.2
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Drive:
     def move(self, velocity: complex, turn: float) -> None:
         """Approach this motion as fast as the limits allow. Zero, or nonsense, stops at once."""
         now = self._clock.monotonic()
+        if now - self._moved_at > _WATCHDOG:
+            self._ramped = self._still
         step, self._moved_at = min(max(now - self._moved_at, 1e-3), _LONGEST_STEP), now
         if not (velocity or turn) or not (cmath.isfinite(velocity) and math.isfinite(turn)):
             self.stop()

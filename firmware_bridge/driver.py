@@ -12,7 +12,7 @@ from firmware_bridge.port import Clock, Port
 
 @dataclass(frozen=True)
 class Wiring:
-    """`addresses` are the bus ids of the boards or servos; empty means the driver's defaults."""
+    """`addresses` are the bus ids of the boards or servos, where the protocol has them."""
 
     wheels: int
     counts_per_metre: float
@@ -28,12 +28,19 @@ class Driver(ABC):
 
     baud: ClassVar[int] = 115200
     wheel_counts: ClassVar[tuple[int, ...]] = (2, 3, 4)
-    #: The slowest rim speed, in m/s, at which the wheels turn.
-    min_speed: ClassVar[float] = 0.0025
 
     def __init__(self, port: Port, wiring: Wiring, clock: Clock) -> None:
         self.port, self.wiring, self.clock = port, wiring, clock
         self._counts: Sequence[int] | None = None
+
+    @staticmethod
+    def default_addresses(wheels: int) -> tuple[int, ...]:
+        return ()
+
+    @staticmethod
+    def least_speed(wiring: Wiring) -> float:
+        """The slowest rim speed at which the wheels turn, unless the robot file says."""
+        return 0.0025
 
     @abstractmethod
     def start(self) -> None:

@@ -23,7 +23,9 @@ class Kinematics:
 
     def rim_speeds(self, velocity: complex, turn: float, limit: float = math.inf) -> list[float]:
         """If any wheel would pass `limit`, all slow together, so the path keeps its shape."""
-        speeds = [x * velocity.real + y * velocity.imag + t * turn for x, y, t in self.rows.values()]
+        speeds = [
+            x * velocity.real + y * velocity.imag + t * turn for x, y, t in self.rows.values()
+        ]
         return scaled_within(speeds, limit)
 
     def motion(self, rims: Sequence[float]) -> tuple[complex, float]:

@@ -47,7 +47,9 @@ def piloted_flow(shape: Shape, start: np.ndarray, pilots: Mapping[int, Pilot]) -
                 pose = Pose(complex(places[index]), float(headings[index]))
                 offsets = ((places - pose.place) / pose.facing / shape.radius).tolist()
                 pairs = zip(shape.ids, offsets, strict=True)
-                view = View(time, [Sighting.of_disk(robot, at) for robot, at in pairs if robot != me])
+                view = View(
+                    time, [Sighting.of_disk(robot, at) for robot, at in pairs if robot != me]
+                )
                 commands.append(pilots[me].steer(Situation(time, pose, view)))
             velocities = np.array([command.twist.velocity for command in commands])
             places = places + step * velocities * np.exp(1j * headings)

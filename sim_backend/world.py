@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,11 +26,6 @@ class State(NamedTuple):
         return State(self.id, place, heading, self.velocity, self.turn)
 
 
-class Contact(NamedTuple):
-    time: float
-    robots: tuple[int, int]
-
-
 @dataclass
 class Machine:
     """One robot's hardware. While `lifted`, it is out of everyone's sight and way."""
@@ -52,13 +47,12 @@ class Machine:
 
 
 class World:
-    """Bodies do not push each other: a touch is a failure, and is recorded as one."""
+    """Bodies do not push each other: a touch shows as a `least_gap` of zero or less."""
 
     def __init__(self, radius: float, machines: Mapping[int, Machine]) -> None:
         self.radius, self.machines = radius, machines
         self.time = 0.0
         self.least_gap = math.inf
-        self.contact: Contact | None = None
 
     def states(self) -> list[State]:
         """The robots that are on the floor."""
@@ -73,19 +67,19 @@ class World:
         places = np.array([state.place for state in states])
         distances = abs(places - places[:, None]).ravel()
         distances[:: len(states) + 1] = math.inf
-        nearest = int(distances.argmin())
-        self.least_gap = min(self.least_gap, float(distances[nearest]) - 2 * self.radius)
-        if self.least_gap <= 0 and self.contact is None:
-            first, second = divmod(nearest, len(states))
-            self.contact = Contact(self.time, (states[first].id, states[second].id))
+        self.least_gap = min(self.least_gap, float(distances.min()) - 2 * self.radius)
 
 
-def random_places(count: int, radius: float, rng: np.random.Generator) -> list[complex]:
-    """Uniform in a square of side 6·√n radii, and at least 2.2 radii apart."""
-    half = 3 * math.sqrt(count) * radius
-    places: list[complex] = []
+def random_places(
+    count: int, radius: float, rng: np.random.Generator, taken: Sequence[complex] = ()
+) -> list[complex]:
+    """Places for the rest of `count` robots: uniform in a square of side 6·√n radii round
+    those already placed, and at least 2.2 radii from any other.
+    """
+    half, middle = 3 * math.sqrt(count) * radius, sum(taken) / max(len(taken), 1)
+    places = list(taken)
     while len(places) < count:
-        place = complex(*rng.uniform(-half, half, 2))
+        place = middle + complex(*rng.uniform(-half, half, 2))
         if all(abs(place - other) >= 2.2 * radius for other in places):
             places.append(place)
-    return places
+    return places[len(taken) :]

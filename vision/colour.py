@@ -30,7 +30,8 @@ _PRIMARIES = np.exp(2j * np.pi * np.array([2, 1, 0]) / 3)
 def encode(linear: np.ndarray) -> np.ndarray:
     """Linear light to sRGB codes from 0 to 255, unrounded."""
     light = np.clip(linear, 0, 1)
-    return 255 * np.where(light < 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+    curve = np.where(light < 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+    return np.asarray(255 * curve)
 
 
 def chroma(pixels: np.ndarray) -> np.ndarray:
@@ -73,7 +74,7 @@ class Palette:
             best = np.minimum(best, distance)
         table[cube.max(-1) < _DARKEST] = 0
         # Unwrapped, OpenCV would take the third axis for channels.
-        self._table = cv2.Mat(table, wrap_channels=False)
+        self._table = cv2.Mat(table, wrap_channels=False)  # type: ignore[no-untyped-call]
 
     def label(self, image: np.ndarray, gains: np.ndarray) -> np.ndarray:
         """Each pixel's family, or 0, once the white-balance `gains` are applied."""

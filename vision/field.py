@@ -58,5 +58,5 @@ def sample(image: np.ndarray, pixels: np.ndarray, method: int = cv2.INTER_LINEAR
     """The image at an array of places u + iv; black outside it."""
     places = np.ascontiguousarray(pixels, np.complex64).view(np.float32)
     places = places.reshape(-1, pixels.shape[-1], 2)
-    values: np.ndarray = cv2.remap(image, places, None, method)  # type: ignore[call-overload]
+    values: np.ndarray = cv2.remap(image, places, None, method)
     return values.reshape(pixels.shape + image.shape[2:])

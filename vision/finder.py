@@ -61,7 +61,9 @@ class Finder:
 
         apart: list[Disk] = []
         for disk in filter(None, disks):
-            if all(abs(disk.centre - other.centre) > 1.4 * self.field.body.radius for other in apart):
+            if all(
+                abs(disk.centre - other.centre) > 1.4 * self.field.body.radius for other in apart
+            ):
                 apart.append(disk)
         return apart
 
@@ -73,7 +75,9 @@ class Finder:
         fits = self._fitter.fit(image, candidates)
         turrets = turret.inspect(image, self.field, fits.centres, fits.lifts, candidates.gains)
         agreeing, visible = (fits.agrees @ _PARTS).tolist(), fits.visible.sum(1).tolist()
-        light = (fits.agrees[:, None] @ fits.light)[:, 0] / np.maximum(fits.agrees.sum(1), 1)[:, None]
+        light = (fits.agrees[:, None] @ fits.light)[:, 0] / np.maximum(fits.agrees.sum(1), 1)[
+            :, None
+        ]
         relative = light / [top.white for top in turrets]
         brightness = relative.max(1)
         colours = encode(relative / np.maximum(brightness, 1)[:, None])

@@ -143,7 +143,8 @@ class Search:
         self._possible = (radii > 1.75) & (radii < MAX_RADII)
 
         def locate(ground: np.ndarray, z: np.ndarray) -> np.ndarray:
-            return np.angle(ground) / _COLUMN_STEP + 1j * self._row((lens_height - z) / abs(ground))
+            row = self._row((lens_height - z) / abs(ground))
+            return np.asarray(np.angle(ground) / _COLUMN_STEP + 1j * row)
 
         def index(cell: np.ndarray) -> np.ndarray:
             row = np.clip(np.round(cell.imag), 0, self._rows - 1)

@@ -51,7 +51,7 @@ def read(document: Document, hints: Hints) -> Lens:
         ):
             raise document.error(
                 (camera, "distortion_model"),
-                f"there are coefficients but no model. Use one of: {', '.join(_DISTORTIONS[name])}.",
+                f"the coefficients need a model. Use one of: {', '.join(_DISTORTIONS[name])}.",
             )
         terms += [0.0] * 4
     model = Fisheye if distortion == "equidistant" else model

@@ -48,12 +48,22 @@ def _encoding(raw: bytes) -> str:
     return "utf-8"
 
 
+def make_folder(path: Path) -> None:
+    """Called before long work, so that its results will have somewhere to go."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(
+            f"{path}: cannot make this folder: {error.strerror}. Choose another."
+        ) from error
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write beside the file, then rename, so that a power cut leaves the old file or the new."""
     target = path.resolve()
     scratch = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    make_folder(path.parent)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with scratch.open("wb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)

@@ -54,7 +54,9 @@ class Native(Driver):
         # A few frames of noise or late answers may come first.
         for attempt in range(8):
             if not (chunk := self.port.read_until(protocol.END, 64)):
-                raise LinkError("the board's reply was garbled" if attempt else "the board is silent")
+                raise LinkError(
+                    "the board's reply was garbled" if attempt else "the board is silent"
+                )
             for reply in decoder.feed(chunk):
                 if (reply.kind, reply.sequence) == (answer, self._sequence):
                     return reply.body

@@ -89,7 +89,9 @@ class Renderer:
         solids.cylinder(canvas, place, body.radius, (body.clearance, body.height), colour, sun)
         texture = _turret_side(robot, body.tag / body.turret)
         heights = body.height, body.turret_top
-        solids.faces(canvas, solids.box_faces(place, heading, body.turret, heights, texture), _WHITE, sun)
+        solids.faces(
+            canvas, solids.box_faces(place, heading, body.turret, heights, texture), _WHITE, sun
+        )
         mast = body.turret_top, self._rig.mount.height - 1e-3
         if mast[1] > mast[0]:
             solids.cylinder(canvas, place, body.radius / 25, mast, _BLACK, sun)
@@ -112,7 +114,9 @@ def _prop(canvas: Canvas, prop: Prop, place: complex, heading: float, sun: compl
         solids.cone(canvas, place, size, 3.5 * size, colour)
     else:
         top = 2 * size if prop.kind == "box" else 1e-3
-        solids.faces(canvas, solids.box_faces(place, heading, 2 * size, (0, top), _PLAIN), colour, sun)
+        solids.faces(
+            canvas, solids.box_faces(place, heading, 2 * size, (0, top), _PLAIN), colour, sun
+        )
 
 
 def _reflectance(colour: Colour) -> np.ndarray:
@@ -129,5 +133,7 @@ def _turret_side(robot: int, tag_share: float) -> np.ndarray:
 
 @lru_cache(maxsize=4)
 def _noise(size: int, sigma: float) -> tuple[np.ndarray, np.ndarray]:
-    field = np.round(sigma * np.random.default_rng(0).standard_normal(size + _SPARE_NOISE, np.float32))
+    field = np.round(
+        sigma * np.random.default_rng(0).standard_normal(size + _SPARE_NOISE, np.float32)
+    )
     return np.maximum(field, 0).astype(np.uint8), np.maximum(-field, 0).astype(np.uint8)

@@ -125,7 +125,7 @@ def _sample_face(face: Face, shade: float, outline: np.ndarray, rays: np.ndarray
     u, v, w = cv2.split(cv2.transform(rays, to_texel @ to_face))
     behind = w < 1e-6
     w[behind], u[behind] = 1, -9
-    return cv2.remap(texels, u / w, v / w, cv2.INTER_LINEAR)
+    return cv2.remap(texels, cv2.divide(u, w), cv2.divide(v, w), cv2.INTER_LINEAR)
 
 
 def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:

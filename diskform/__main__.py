@@ -1,0 +1,4 @@
+from diskform.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,88 @@
+"""`diskform detect`."""
+
+import json
+import math
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller.sighting import Sighting
+from diskform.cli import options, terminal
+
+
+def detect(
+    images: Annotated[list[str], typer.Argument(metavar="IMAGE...", show_default=False)],
+    team: options.TeamOption,
+    robot: options.RobotOption,
+    as_json: options.Json = False,
+    track: Annotated[
+        bool, typer.Option("--track", help="The images are one sequence, at the camera's fps.")
+    ] = False,
+    draw: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write each image here with its tangents.")
+    ] = None,
+) -> None:
+    """Find and name the robots in images."""
+    import cv2
+
+    from calibration.files.text import write_atomically
+    from diskform.config.robot import load_robot
+    from diskform.config.team import load_team
+    from vision.draw import jpeg, overlay
+    from vision.errors import ImageError
+    from vision.images import read_colour_image
+
+    cv2.setNumThreads(1)  # The work comes in pieces too small to share.
+    members, machine = load_team(team), load_robot(robot)
+    me = None if machine.file.id is None else machine.id_in(members)
+    detector = machine.camera.detector(members, me)
+    drawn: set[Path] = {Path(name).resolve() for name in images}
+    for index, name in enumerate(images):
+        image = read_colour_image(Path(name))
+        started = time.perf_counter()
+        try:
+            sightings = detector.detect(image, index / machine.camera.keys.fps if track else None)
+        except ImageError as error:
+            raise ImageError(f"{name}: {error}") from error
+        milliseconds = 1000 * (time.perf_counter() - started)
+        (_print_json if as_json else _print_text)(name, milliseconds, sightings)
+        if draw:
+            picture = jpeg(overlay(image, detector.field, sightings), quality=92)
+            write_atomically(_unused_name(draw, Path(name).stem, drawn), picture)
+
+
+def _unused_name(folder: Path, stem: str, taken: set[Path]) -> Path:
+    """Neither an input nor an earlier drawing is overwritten."""
+    path, number = folder / f"{stem}.jpg", 1
+    while path.resolve() in taken:
+        number += 1
+        path = folder / f"{stem}-{number}.jpg"
+    taken.add(path.resolve())
+    return path
+
+
+def _print_json(name: str, milliseconds: float, sightings: Sequence[Sighting]) -> None:
+    neighbors = [
+        {
+            "id": seen.id,
+            "left_deg": math.degrees(seen.left),
+            "right_deg": math.degrees(seen.right),
+            "partial": seen.partial,
+        }
+        for seen in sightings
+    ]
+    line = {"image": name, "ms": round(milliseconds, 3), "neighbors": neighbors}
+    print(json.dumps(line), flush=True)
+
+
+def _print_text(name: str, milliseconds: float, sightings: Sequence[Sighting]) -> None:
+    terminal.out.print(f"{name}: {len(sightings)} found in {milliseconds:.1f} ms")
+    for seen in sightings:
+        terminal.out.print(
+            f"  robot {'?' if seen.id is None else seen.id:>3}  "
+            f"left {math.degrees(seen.left):8.2f}°  right {math.degrees(seen.right):8.2f}°  "
+            f"{seen.radii:6.2f} radii{'  partial' if seen.partial else ''}"
+        )

@@ -1,0 +1,30 @@
+"""`diskform examples`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from diskform.cli import terminal
+
+
+def examples(
+    folder: Annotated[
+        Path | None, typer.Argument(help="Copy them here. No file is overwritten.")
+    ] = None,
+) -> None:
+    """List the example team and robot files, or copy them to edit."""
+    from calibration.files.text import write_atomically
+    from diskform.config.schema import EXAMPLES
+
+    paths = sorted(EXAMPLES.glob("*.yaml"), key=lambda path: (path.suffixes, path.name))
+    if folder is None:
+        for path in paths:
+            if ".lens" not in path.suffixes:
+                name = ("--robot " if ".robot" in path.suffixes else "") + path.name.split(".")[0]
+                terminal.out.print(f"{name:22}{path.read_text().splitlines()[0].lstrip('# ')}")
+        return
+    new = [path for path in paths if not (folder / path.name).exists()]
+    for path in new:
+        write_atomically(folder / path.name, path.read_bytes())
+    terminal.out.print(f"Copied {len(new)} files to {folder}; {len(paths) - len(new)} were there.")

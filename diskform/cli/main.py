@@ -1,0 +1,59 @@
+"""The `diskform` command. Each subcommand imports what it needs only when it runs."""
+
+import sys
+import warnings
+from importlib.metadata import version
+from typing import Annotated, NoReturn
+
+import typer
+
+from calibration.errors import CalibrationError, FileError
+from diskform.cli import check, detect, examples, sim
+from diskform.cli.terminal import err, out
+from firmware_bridge.errors import LinkError
+from vision.errors import CameraError, ImageError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (sim.sim, check.check, examples.examples, detect.detect):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        out.print(f"diskform {version('diskform')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Disk-shaped robots take up and hold a formation by sight alone.
+
+    Start with `diskform sim rectangle`.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit status: 0 success, 1 the run failed, 2 bad input."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: err.print(f"note: {message}")
+        try:
+            app(arguments, prog_name="diskform")
+        except (FileError, ImageError, CalibrationError) as error:
+            _fail(error, 2)
+        except (LinkError, CameraError) as error:
+            _fail(error, 1)
+
+
+def _fail(error: Exception, status: int) -> NoReturn:
+    err.print(f"error: {error}", style="red")
+    sys.exit(status)

@@ -1,0 +1,53 @@
+"""Arguments that several commands take. This imports nothing slow."""
+
+import math
+from typing import Annotated
+
+import typer
+
+from diskform.choices import Law, Sensor
+
+
+def positive(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter("it must be a number above zero.")
+    return value
+
+
+def finite(value: float) -> float:
+    if not math.isfinite(value):
+        raise typer.BadParameter("it must be a number.")
+    return value
+
+
+_TEAM = "A team file, or the name of an example such as `rectangle`."
+_ROBOT = "A robot file, or the name of an example such as `differential`."
+
+TeamArgument = Annotated[str, typer.Argument(metavar="TEAM", help=_TEAM, show_default=False)]
+TeamOption = Annotated[str, typer.Option("--team", metavar="FILE", help=_TEAM)]
+RobotOption = Annotated[str, typer.Option("--robot", metavar="FILE", help=_ROBOT)]
+OptionalRobot = Annotated[
+    str | None,
+    typer.Option("--robot", metavar="FILE", help=_ROBOT, show_default="the reference robot"),
+]
+SensorOption = Annotated[
+    Sensor, typer.Option(help="Rendered pixels, noisy bearings, or the paper's ideal.")
+]
+LawOption = Annotated[Law, typer.Option(help="Eq. 10 with its safeguards, or alone.")]
+Gain = Annotated[
+    float | None,
+    typer.Option(help="K, in radii per second.", callback=positive, show_default="a stable one"),
+]
+Delay = Annotated[
+    float, typer.Option(min=0, max=0.4, callback=finite, help="Seconds from capture to sightings.")
+]
+Dropped = Annotated[
+    float, typer.Option(min=0, max=1, callback=finite, help="The share of frames that are lost.")
+]
+RangeBias = Annotated[
+    float,
+    typer.Option(
+        min=0, max=0.2, callback=finite, help="With bearings: each robot's range bias, at most."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON for programs.")]

@@ -1,0 +1,83 @@
+"""A robot file's `camera` section, turned into the things that it describes."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from calibration.files.common import Hints
+from calibration.files.lens_file import read_lens
+from calibration.lens import Lens
+from calibration.rig import Mount, Rig
+from diskform.config.part import Part
+from diskform.config.robot_schema import CameraSection
+from diskform.config.team import Team
+from vision.body import Body
+from vision.colour import Colour
+from vision.detector import Detector
+from vision.field import Field
+
+# A nearby body is wider than this, so it cannot hide behind a strut that covers less.
+_HARMLESS_GAP_DEG = 20
+
+
+class CameraConfig(Part[CameraSection]):
+    @property
+    def lens_path(self) -> Path:
+        return self.path_of(self.need("calibration", self.keys.calibration))
+
+    @cached_property
+    def lens(self) -> Lens:
+        if not self.lens_path.is_file():
+            raise self.error(
+                "calibration",
+                f"there is no file {self.lens_path}. Paths are relative to the robot file; "
+                "`diskform calibrate lens` makes one.",
+            )
+        keys = self.keys
+        hints = Hints(keys.calibration_camera, keys.calibration_model, keys.calibration_size)
+        return read_lens(self.lens_path, hints)
+
+    @cached_property
+    def rig(self) -> Rig:
+        roll, pitch, yaw = map(math.radians, self.need("rpy_deg", self.keys.rpy_deg))
+        height = self.need("height", self.keys.height)
+        return Rig(self.lens, Mount(height, (roll, pitch, yaw), self.keys.mirrored))
+
+    def field(self, body: Body) -> Field:
+        least = body.turret_top + 0.2 * body.turret
+        if self.rig.mount.height < least:
+            raise self.error(
+                "height",
+                f"the lens must be above the turret, at least {least:.3g} m from the floor. "
+                "Measure from the floor, or raise the mast.",
+            )
+        return Field(self.rig, body, tuple(self.keys.masks))
+
+    def seen_colours(self, team: Team) -> dict[int, Colour]:
+        """The team's colours as this camera was calibrated to see them."""
+        return {robot: self.keys.colors.get(c, c) for robot, c in team.colours.items()}
+
+    def detector(self, team: Team, me: int | None) -> Detector:
+        bias = math.radians(self.keys.theta_bias_deg)
+        return Detector(self.field(team.body), self.seen_colours(team), me, bias)
+
+    def sight(self, body: Body) -> tuple[float, float] | None:
+        """The right and left limit of bearing at which a near robot shows; None if all round."""
+        field = self.field(body)
+        ground = 4 * body.radius * np.exp(1j * np.radians(np.arange(360)))
+        seen = np.flatnonzero(field.shows(ground, body.height, field.pixels(ground, body.height)))
+        before_gap = seen[np.diff(seen, append=seen[:1] + 360) > _HARMLESS_GAP_DEG]
+        if len(seen) and not len(before_gap):
+            return None
+        if len(seen):
+            after_gap = seen[np.diff(seen, prepend=seen[-1:] - 360) > _HARMLESS_GAP_DEG]
+            left, right = int(before_gap[0]), int(after_gap[-1]) - 360
+            if seen[0] < _HARMLESS_GAP_DEG and min(left, -right) >= 20 and left - right < 360:
+                return math.radians(right), math.radians(left)
+        raise self.error(
+            "rpy_deg",
+            "with this mount the camera cannot see a robot just ahead, so driving is not safe. "
+            "Aim it ahead or down (pitch 90 looks down), and check camera.masks.",
+        )

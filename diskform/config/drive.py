@@ -1,0 +1,83 @@
+"""A robot file's `drive` section, turned into the things that it describes."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+from diskform.config.part import Part
+from diskform.config.robot_schema import DriveSection
+from firmware_bridge import kinematics
+from firmware_bridge.drive import Drive, WheelLimits
+from firmware_bridge.driver import Driver, Wiring
+from firmware_bridge.drivers.registry import DRIVERS
+from firmware_bridge.kinematics import Kinematics
+from firmware_bridge.link import Link
+from firmware_bridge.port import Clock, Port
+
+
+class DriveConfig(Part[DriveSection]):
+    @property
+    def protocol(self) -> str:
+        return self.need("protocol", self.keys.protocol)
+
+    @property
+    def driver(self) -> type[Driver]:
+        return DRIVERS[self.protocol]
+
+    @property
+    def baud(self) -> int:
+        return self.keys.baud or self.driver.baud
+
+    @property
+    def port(self) -> str:
+        return str(self.path_of(self.need("port", self.keys.port)))
+
+    @cached_property
+    def layout(self) -> Kinematics:
+        """The wheels in their standard order and sense."""
+        keys = self.keys
+        name, base = self.need("layout", keys.layout), self.need("wheel_base", keys.wheel_base)
+        if name == "mecanum":
+            return kinematics.mecanum(base, self.need("length", keys.length))
+        return kinematics.omni3(base) if name == "omni3" else kinematics.differential(base)
+
+    @cached_property
+    def kinematics(self) -> Kinematics:
+        """The wheels as they are wired."""
+        names = list(self.layout.rows)
+        order = self.keys.wheels or names
+        if sorted(order) != sorted(names):
+            raise self.error("wheels", f"list each of {', '.join(names)} once, in channel order.")
+        for name in set(self.keys.reversed) - set(names):
+            raise self.error("reversed", f"there is no wheel {name!r}. Use: {', '.join(names)}.")
+        return self.layout.wired(order, self.keys.reversed)
+
+    @cached_property
+    def wiring(self) -> Wiring:
+        keys, wheels = self.keys, len(self.layout.rows)
+        if wheels not in self.driver.wheel_counts:
+            raise self.error(
+                "layout",
+                f"{keys.layout} has {wheels} wheels, but {self.protocol} drives "
+                f"{' or '.join(map(str, self.driver.wheel_counts))}. Change one of the two.",
+            )
+        usual = self.driver.default_addresses(wheels)
+        addresses = tuple(keys.addresses) or usual
+        if len(set(addresses)) != len(addresses) or len(addresses) != len(usual):
+            fix = (
+                f"Give {len(usual)} different ones, such as {list(usual)}."
+                if usual
+                else "Remove it."
+            )
+            raise self.error("addresses", f"this does not fit {self.protocol} here. {fix}")
+        turn = math.tau * self.need("wheel_radius", keys.wheel_radius)
+        return Wiring(wheels, self.need("counts_per_turn", keys.counts_per_turn) / turn, addresses)
+
+    def build(self, open_port: Callable[[], Port], clock: Clock) -> Drive:
+        """The wheels, not yet connected."""
+        keys = self.keys
+        least = keys.min_speed or self.driver.least_speed(self.wiring)
+        limits = WheelLimits(keys.max_speed, keys.max_acceleration, least)
+        return Drive(
+            Link(open_port, self.driver, self.wiring, clock), self.kinematics, limits, clock
+        )

@@ -1,0 +1,93 @@
+"""The robot file, which describes one machine."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from calibration.files.document import Document
+from controller.situation import Vehicle
+from diskform.config import schema
+from diskform.config.camera import CameraConfig
+from diskform.config.drive import DriveConfig
+from diskform.config.robot_schema import CameraSection, DriveSection, RobotFile
+from diskform.config.team import Team
+
+REFERENCE = schema.EXAMPLES / "fisheye.robot.yaml"
+
+# The loop is tuned for a slow computer and soft wheels; better ones only add margin.
+_SLOWEST_FPS = 15
+_WHEEL_LAG = 0.1
+
+
+@dataclass(frozen=True)
+class Robot:
+    file: RobotFile
+    document: Document
+    camera: CameraConfig
+    drive: DriveConfig
+
+    @property
+    def path(self) -> Path:
+        return self.document.path
+
+    def id_in(self, team: Team) -> int:
+        if self.file.id is None:
+            raise self.document.error(("id",), "this key is missing. Add this robot's id.")
+        if self.file.id not in team.colours:
+            raise self.document.error(("id",), team.unknown(self.file.id))
+        return self.file.id
+
+    def vehicle(self, team: Team, delay: float | None = None) -> Vehicle:
+        """`delay`, from capture to sightings, overrides the file's."""
+        drive, layout = self.drive.keys, self.drive.layout
+        period = 1 / min(self.camera.keys.fps, _SLOWEST_FPS)
+        delay = self.camera.keys.delay if delay is None else delay
+        for index, move in enumerate(team.moves):
+            if move.twist.velocity.imag and not layout.holonomic:
+                raise team.error(
+                    ("leader", "moves", index, "velocity"),
+                    "a differential drive cannot go sideways. Make y zero, and use turn_rate_deg.",
+                )
+        return Vehicle(
+            max_speed=drive.max_speed,
+            max_acceleration=drive.max_acceleration,
+            max_turn=drive.max_speed / layout.turning_arm,
+            holonomic=layout.holonomic,
+            reaction=period + _WHEEL_LAG,
+            delay=delay + period / 2 + _WHEEL_LAG,
+            sight=self.camera.sight(team.body),
+        )
+
+    def for_simulation(self) -> "Robot":
+        """This robot, with the reference robot's parts for those that the file leaves out."""
+        reference = load_robot(REFERENCE)
+        given = self.drive.keys.model_dump(exclude_none=True)
+        drive = DriveConfig(
+            reference.drive.keys.model_copy(update=given), self.document, ("drive",)
+        )
+        camera = self.camera if self.file.camera else reference.camera
+        return replace(self, camera=camera, drive=drive)
+
+    def truth(self) -> "Robot":
+        """The simulated machine itself: this robot, with its `simulated` section laid over it."""
+        true, robot = self.file.simulated, self
+        if true.camera:
+            keys = self.camera.keys.model_copy(update=_given(true.camera))
+            where = ("simulated", "camera")
+            robot = replace(robot, camera=CameraConfig(keys, self.document, where))
+        if true.drive:
+            unwired: dict[str, object] = {"wheels": None, "reversed": []}
+            drive = self.drive.keys.model_copy(update=unwired | _given(true.drive))
+            robot = replace(robot, drive=DriveConfig(drive, self.document, ("simulated", "drive")))
+        return robot
+
+
+def _given(section: schema.Section) -> dict[str, object]:
+    return {key: getattr(section, key) for key in section.model_fields_set}
+
+
+def load_robot(name: str | Path = REFERENCE) -> Robot:
+    """Read a robot file, or a packaged example by its name."""
+    file, document = schema.read(RobotFile, schema.find_file(name, ".robot.yaml"))
+    camera = CameraConfig(file.camera or CameraSection(), document, ("camera",))
+    drive = DriveConfig(file.drive or DriveSection(), document, ("drive",))
+    return Robot(file, document, camera, drive)

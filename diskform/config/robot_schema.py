@@ -1,0 +1,80 @@
+"""The keys of a robot file. Most are optional here: each command asks for those that it needs."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from diskform.config.schema import (
+    Number,
+    Paint,
+    Positive,
+    RobotId,
+    Section,
+    Size,
+    Speed,
+    at_most,
+    numbers,
+)
+
+Side = Annotated[int, Field(ge=32, le=8192)]
+ImageSize = Annotated[tuple[Side, Side], numbers(2)]
+Angle = Annotated[Number, Field(ge=-360, le=360)]
+Pixel = Annotated[Number, Field(ge=-1e4, le=1e4)]
+Mask = Annotated[list[Annotated[tuple[Pixel, Pixel], numbers(2)]], Field(min_length=3)]
+Seconds = Annotated[Number, Field(ge=0), at_most(0.4, "s", "milliseconds")]
+Protocol = Literal["diskform", "roboclaw", "feetech", "ros_arduino_bridge", "create2"]
+
+
+class CameraSection(Section):
+    source: str | None = None
+    fps: Annotated[Number, Field(ge=8, le=240)] = 30
+    delay: Seconds = 0.065
+    calibration: str | None = None
+    calibration_camera: str | None = None
+    calibration_model: Literal["pinhole", "fisheye"] | None = None
+    calibration_size: ImageSize | None = None
+    height: Size | None = None
+    rpy_deg: Annotated[tuple[Angle, Angle, Angle], numbers(3)] | None = None
+    mirrored: bool = False
+    masks: list[Mask] = Field(default_factory=list)
+    theta_bias_deg: Annotated[Number, Field(ge=-2, le=2)] = 0
+    colors: dict[Paint, Paint] = Field(default_factory=dict)
+    size: ImageSize | None = None
+    sensor_mode: ImageSize | None = None
+    exposure: Seconds | None = None
+    gain: Positive | None = None
+    focus: Annotated[Number, Field(ge=0)] | None = None
+
+
+class DriveSection(Section):
+    protocol: Protocol | None = None
+    port: str | None = None
+    baud: Annotated[int, Field(ge=1200, le=4_000_000)] | None = None
+    addresses: list[Annotated[int, Field(ge=0, le=252)]] = Field(default_factory=list)
+    layout: Literal["omni3", "differential", "mecanum"] | None = None
+    wheel_radius: Size | None = None
+    wheel_base: Size | None = None
+    length: Size | None = None
+    counts_per_turn: Positive | None = None
+    wheels: list[str] | None = None
+    reversed: list[str] = Field(default_factory=list)
+    max_speed: Annotated[Speed, Field(gt=0)] = 0.2
+    max_acceleration: Annotated[Positive, at_most(20, "m/s²", "mm/s²")] = 1.0
+    min_speed: Annotated[Positive, at_most(0.1, "m/s", "mm/s")] | None = None
+
+
+class Simulated(Section):
+    """What is really so on the simulated robot, where that differs from the rest of the file."""
+
+    camera: CameraSection | None = None
+    drive: DriveSection | None = None
+    light: Annotated[tuple[Positive, Positive, Positive], numbers(3)] = (1, 1, 1)
+    blur: Annotated[Number, Field(ge=0, le=10)] = 0
+    exposure: Seconds = 0
+
+
+class RobotFile(Section):
+    id: RobotId | None = None
+    camera: CameraSection | None = None
+    drive: DriveSection | None = None
+    simulated: Simulated = Simulated()

@@ -1,0 +1,166 @@
+"""The team file, which is the same on every robot."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from controller import graph, rigidity
+from controller.shape import Edge, Shape
+from controller.situation import Twist
+from controller.travel import Move
+from diskform.config import schema
+from diskform.config.schema import Number, Paint, Point, Positive, RobotId, Section, Size, Speed
+from vision.body import Body
+
+MAX_ROBOTS = 100
+_FARTHEST_RADII = 100
+
+
+class _Body(Section):
+    radius: Size
+    height: Size
+    turret: Size
+    tag: Size
+    clearance: Annotated[Number, Field(ge=0)] | None = None
+
+
+class _Member(Section):
+    color: Paint
+    slot: Point | None = None
+    start: Point | None = None
+    heading_deg: Number | None = None
+
+
+class _Move(Section):
+    seconds: Positive
+    velocity: Annotated[tuple[Speed, Speed], schema.numbers(2)] = (0, 0)
+    turn_rate_deg: Annotated[Number, Field(ge=-360, le=360)] = 0
+
+
+class _Leader(Section):
+    id: RobotId
+    moves: list[_Move] = Field(default_factory=list)
+
+
+class _TeamFile(Section):
+    body: _Body
+    robots: Annotated[dict[RobotId, _Member], Field(min_length=2, max_length=MAX_ROBOTS)]
+    edges: list[Annotated[tuple[RobotId, RobotId], schema.numbers(2)]] | None = None
+    leader: _Leader | None = None
+
+
+class Team:
+    """Slots, edges and starts are checked when first used, since `detect` needs none of them."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._file, self._document = schema.read(_TeamFile, path)
+        self.error = self._document.error
+        members = self._file.robots
+        if len(members) != len(self._document.data["robots"]):
+            raise self.error(("robots",), "two of these ids are the same number. Change one.")
+        self.body = self._body()
+        self.colours = {robot: members[robot].color for robot in sorted(members)}
+        self.headings = {
+            robot: math.radians(member.heading_deg or 0) for robot, member in members.items()
+        }
+        self.has_own_edges = self._file.edges is not None
+        leader = self._file.leader
+        if leader and leader.id not in members:
+            raise self.error(("leader", "id"), self.unknown(leader.id))
+        self.leader = leader.id if leader else None
+        self.moves = [
+            Move(move.seconds, Twist(complex(*move.velocity), math.radians(move.turn_rate_deg)))
+            for move in (leader.moves if leader else [])
+        ]
+
+    def unknown(self, robot: int) -> str:
+        ids = ", ".join(map(str, self.colours))
+        return f"{self.path.name} has no robot {robot}. Use one of: {ids}."
+
+    @cached_property
+    def starts(self) -> dict[int, complex]:
+        return self._places("start")
+
+    @cached_property
+    def shape(self) -> Shape:
+        slots = self._places("slot")
+        for robot in self.colours.keys() - slots.keys():
+            raise self.error(("robots", str(robot), "slot"), "this key is missing. Add it.")
+        shape = Shape(self.body.radius, slots, self._edges())
+        if not self.has_own_edges:
+            shape = graph.with_chosen_edges(shape, self.body.turret_reach)
+        if rigidity.is_rigid(shape):
+            return shape
+        missing = rigidity.missing_edges(shape, shape.pairs)
+        if not rigidity.is_rigid(Shape(shape.radius, slots, (*shape.edges, *missing))):
+            raise self.error(
+                ("robots",),
+                "the slots lie on one line, and no edges make a line rigid. Move a slot off it.",
+            )
+        additions = ", ".join(str(list(edge)) for edge in missing)
+        raise self.error(
+            ("edges",),
+            f"the shape is not rigid (rank {rigidity.rank(shape)} of {rigidity.freedoms(shape)}), "
+            f"so it could flex. Add the edge{'s' * (len(missing) > 1)} {additions}.",
+        )
+
+    def _body(self) -> Body:
+        given = self._file.body
+        clearance = 0.12 * given.height if given.clearance is None else given.clearance
+        body = Body(given.radius, given.height, given.turret, given.tag, clearance)
+        for key, size, limit, reason in (
+            ("turret", body.turret, 1.2 * body.radius, "a wider one hides the body's edges"),
+            ("tag", body.tag, 0.9 * body.turret, "the tag needs a white margin on the turret"),
+            ("clearance", clearance, 0.7 * body.height, "the coloured side must be tall enough"),
+        ):
+            if size > limit:
+                raise self.error(("body", key), f"make it at most {limit:.3g} m: {reason}.")
+        return body
+
+    def _places(self, key: str) -> dict[int, complex]:
+        given = {robot: getattr(member, key) for robot, member in self._file.robots.items()}
+        places = {robot: complex(*point) for robot, point in given.items() if point is not None}
+        self._check_spacing(key, places)
+        return places
+
+    def _check_spacing(self, key: str, places: Mapping[int, complex]) -> None:
+        radius = self.body.radius
+        nearest = dict.fromkeys(places, math.inf)
+        for a, b in combinations(places, 2):
+            distance = abs(places[a] - places[b])
+            if distance <= 2 * radius * (1 + 1e-9):
+                raise self.error(
+                    ("robots", str(b), key),
+                    f"this is {distance:.3g} m from robot {a}'s {key}, so the bodies overlap. "
+                    f"Put them more than {2 * radius:g} m apart.",
+                )
+            nearest[a], nearest[b] = min(nearest[a], distance), min(nearest[b], distance)
+        for robot, distance in nearest.items():
+            if _FARTHEST_RADII * radius < distance < math.inf:
+                raise self.error(
+                    ("robots", str(robot), key),
+                    f"this is {distance:g} m from the nearest other {key}, far out of sight. "
+                    "Give places in metres, not millimetres or centimetres.",
+                )
+
+    def _edges(self) -> tuple[Edge, ...]:
+        edges: list[Edge] = []
+        for index, (i, j) in enumerate(self._file.edges or []):
+            for robot in {i, j} - self.colours.keys():
+                raise self.error(("edges", index), self.unknown(robot))
+            if i == j or (i, j) in edges or (j, i) in edges:
+                problem = "joins a robot to itself" if i == j else "is listed twice"
+                raise self.error(("edges", index), f"the edge [{i}, {j}] {problem}. Remove it.")
+            edges.append((i, j))
+        return tuple(edges)
+
+
+def load_team(name: str | Path) -> Team:
+    """Read a team file, or a packaged example by its name."""
+    return Team(schema.find_file(name, ".yaml"))

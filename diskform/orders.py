@@ -1,0 +1,22 @@
+"""What a person or a program asks of a running robot. Safe to set from another thread."""
+
+import math
+
+from controller.situation import Twist
+from firmware_bridge.port import Clock
+
+
+class Orders:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._lead = Twist(), -math.inf
+        self.halted = False
+
+    def drive(self, twist: Twist, seconds: float) -> None:
+        """Steer a leader. The order lapses by itself, so a lost sender cannot leave it moving."""
+        self._lead = twist, self._clock.monotonic() + seconds
+
+    @property
+    def lead(self) -> Twist | None:
+        twist, until = self._lead
+        return twist if self._clock.monotonic() < until else None

@@ -1,0 +1,74 @@
+"""Put a run into one HTML file that needs nothing else."""
+
+import base64
+import json
+from collections.abc import Mapping
+from html import escape
+from importlib.resources import files
+from string import Template
+
+import numpy as np
+
+from diskform.config.schema import hex_colour
+from diskform.report import plots
+from diskform.run import Run
+
+_PLOTS = (
+    (plots.paths, "Paths", "Dotted disks are the start, filled ones the end."),
+    (plots.distances, "Distances", "Each edge's length, and the nearest two of all robots."),
+    (plots.angle_errors, "Angle errors", "Below b, the paper's potential is convex."),
+    (plots.phases, "Phases", "Eq. 10 is in control during hold."),
+)
+
+
+def report_html(run: Run, verdict: str, succeeded: bool, facts: Mapping[str, str]) -> str:
+    charts = [_figure("svg+xml", plots.svg(plot(run)), *words) for plot, *words in _PLOTS]
+    pictures = [
+        _figure("jpeg", picture.jpeg, f"Robot {picture.robot}", f"At {picture.time:.1f} s.")
+        for picture in run.pictures
+    ]
+    assets = files(__package__)
+    return Template((assets / "page.html").read_text("utf-8")).substitute(
+        title=escape(run.team.path.name),
+        verdict=escape(verdict),
+        outcome="good" if succeeded else "bad",
+        facts="".join(
+            f"<div><dt>{escape(name)}</dt><dd>{escape(value)}</dd></div>"
+            for name, value in facts.items()
+        ),
+        charts="".join(charts),
+        pictures="".join(pictures) or "<p>This run kept no camera frames.</p>",
+        data=_replay_data(run),
+        script=(assets / "replay.js").read_text("utf-8"),
+    )
+
+
+def _figure(kind: str, content: bytes, title: str, caption: str) -> str:
+    source = f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+    return (
+        f"<figure><figcaption><b>{escape(title)}.</b> {escape(caption)}</figcaption>"
+        f'<img alt="{escape(title)}" src="{source}"></figure>'
+    )
+
+
+def _replay_data(run: Run) -> str:
+    """Numbers and our own words only: none of the user's text reaches the script."""
+    rows, shape = plots.thinned(run), run.team.shape
+
+    def table(values: np.ndarray) -> object:
+        return np.where(np.isfinite(values), values.round(4), np.array(None)).tolist()
+
+    return json.dumps(
+        {
+            "radius": shape.radius,
+            "ids": shape.ids,
+            "colours": [hex_colour(run.team.colours[robot]) for robot in shape.ids],
+            "edges": shape.ends.T.tolist(),
+            "times": table(run.times[rows]),
+            "x": table(run.places[rows].real),
+            "y": table(run.places[rows].imag),
+            "headings": table(run.headings[rows]),
+            "phases": [run.phases[row] for row in rows],
+        },
+        separators=(",", ":"),
+    )

@@ -1,0 +1,120 @@
+"""The paper's three plots, and each robot's phases."""
+
+import io
+from itertools import groupby
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Patch
+
+from controller import rigidity
+from controller.situation import Phase
+from diskform.config.schema import hex_colour
+from diskform.run import Run, pair_distances
+
+PHASE_COLOURS = {
+    Phase.ASSEMBLE: "#e69f00",
+    Phase.HOLD: "#0072b2",
+    Phase.REST: "#009e73",
+    Phase.SEARCH: "#cc79a7",
+    Phase.LEAD: "#56b4e9",
+    Phase.STOP: "#555555",
+}
+_MOST_LABELS = 10
+_MOST_POINTS = 900
+
+
+def new_axes(height: float = 3.9) -> Axes:
+    axes = Figure(figsize=(5.2, height), layout="constrained").subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def svg(axes: Axes) -> bytes:
+    """The same bytes for the same plot: no date, and fixed ids."""
+    file = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "diskform"}):
+        axes.figure.figure.savefig(file, format="svg", metadata={"Date": None})
+    return file.getvalue()
+
+
+def thinned(run: Run) -> np.ndarray:
+    """Enough of the rows to draw, the first and last among them."""
+    return np.unique(np.linspace(0, len(run.times) - 1, _MOST_POINTS).round().astype(int))
+
+
+def paths(run: Run) -> Axes:
+    axes, shape, places = new_axes(), run.team.shape, run.places[thinned(run)]
+    for pair in shape.ends.T:
+        axes.plot(places[-1, pair].real, places[-1, pair].imag, color="0.6", lw=0.8, zorder=0)
+    for robot, path in zip(shape.ids, places.T, strict=True):
+        colour, known = hex_colour(run.team.colours[robot]), path[np.isfinite(path)]
+        if not len(known):
+            continue
+        start, end = ((place.real, place.imag) for place in known[[0, -1]])
+        axes.plot(path.real, path.imag, color=colour, lw=1.2)
+        axes.add_patch(Circle(start, shape.radius, fill=False, color=colour, ls=":", lw=0.9))
+        axes.add_patch(Circle(end, shape.radius, color=colour, alpha=0.4))
+        axes.text(*end, str(robot), ha="center", va="center", size=9, weight="bold")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    return axes
+
+
+def distances(run: Run) -> Axes:
+    axes, shape, rows = new_axes(), run.team.shape, thinned(run)
+    places = run.places[rows]
+    _edge_lines(axes, run, rigidity.edge_lengths(shape, places) / shape.radius, "d")
+    nearest = np.fmin.reduce(pair_distances(places), axis=1) / shape.radius
+    axes.plot(run.times[rows], nearest, color="k", ls=":", lw=1, label="nearest pair")
+    axes.axhline(2, color="#c00000", ls="--", lw=1, label="2r: contact")
+    axes.set(xlabel="time (s)", ylabel="distance (radii)")
+    _legend(axes)
+    return axes
+
+
+def angle_errors(run: Run) -> Axes:
+    axes, shape = new_axes(), run.team.shape
+    errors = abs(rigidity.angle_errors(shape, run.places[thinned(run)]))
+    _edge_lines(axes, run, np.maximum(errors, 1e-6), "e")
+    bound = rigidity.error_bound(shape)
+    axes.axhline(bound, color="k", ls="--", lw=1, label=f"b = {bound:.3g}")
+    axes.set(xlabel="time (s)", ylabel="|cos θ − cos θ*|", yscale="log")
+    _legend(axes)
+    return axes
+
+
+def phases(run: Run) -> Axes:
+    ids = run.team.shape.ids
+    axes = new_axes(max(3.9, 0.16 * len(ids)))
+    edges = np.append(run.times, run.times[-1])
+    shown = set()
+    for row, history in enumerate(zip(*run.phases, strict=True)):
+        spans, colours, index = [], [], 0
+        for phase, group in groupby(history):
+            length = len(list(group))
+            if phase is not None:
+                spans.append((edges[index], edges[index + length] - edges[index]))
+                colours.append(PHASE_COLOURS[phase])
+                shown.add(phase)
+            index += length
+        axes.broken_barh(spans, (row - 0.4, 0.8), facecolors=colours)
+    axes.set_yticks(range(len(ids)), [str(robot) for robot in ids], size=8)
+    axes.set(xlabel="time (s)", ylabel="robot", ylim=(len(ids) - 0.5, -0.5))
+    _legend(axes, [Patch(color=PHASE_COLOURS[p], label=p.value) for p in Phase if p in shown])
+    return axes
+
+
+def _edge_lines(axes: Axes, run: Run, values: np.ndarray, symbol: str) -> None:
+    edges = run.team.shape.edges
+    for (i, j), line in zip(edges, values.T, strict=True):
+        label = f"${symbol}_{{{i},{j}}}$" if len(edges) <= _MOST_LABELS else None
+        axes.plot(run.times[thinned(run)], line, lw=1.2 if label else 0.5, label=label)
+
+
+def _legend(axes: Axes, handles: list[Patch] | None = None) -> None:
+    axes.figure.legend(
+        handles=handles, loc="outside upper center", ncols=4, frameon=False, fontsize=9
+    )

@@ -1,0 +1,91 @@
+"use strict";
+const [floor, play, scrub, clock] = ["floor", "play", "scrub", "clock"].map((id) =>
+  document.getElementById(id),
+);
+const run = JSON.parse(document.getElementById("run").textContent);
+const last = run.times.length - 1;
+let playingSince = null;
+
+function extent(table) {
+  const known = table.flat().filter((value) => value !== null);
+  const low = known.reduce((a, b) => Math.min(a, b)) - 1.8 * run.radius;
+  const high = known.reduce((a, b) => Math.max(a, b)) + 1.8 * run.radius;
+  return { middle: (low + high) / 2, size: high - low };
+}
+const [across, up] = [extent(run.x), extent(run.y)];
+
+function draw(row) {
+  floor.width = floor.clientWidth * devicePixelRatio;
+  floor.height = floor.clientHeight * devicePixelRatio;
+  const pen = floor.getContext("2d");
+  const scale = Math.min(floor.width / across.size, floor.height / up.size);
+  const radius = run.radius * scale;
+  const at = (time, robot) =>
+    run.x[time][robot] === null
+      ? null
+      : [
+          floor.width / 2 + (run.x[time][robot] - across.middle) * scale,
+          floor.height / 2 - (run.y[time][robot] - up.middle) * scale,
+        ];
+  const line = (points, colour, width) => {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: width * devicePixelRatio });
+    pen.beginPath();
+    points.filter(Boolean).forEach((point) => pen.lineTo(...point));
+    pen.stroke();
+  };
+  const write = (text, x, y, size, colour) => {
+    Object.assign(pen, { font: `600 ${size}px system-ui`, fillStyle: colour });
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
+    pen.fillText(text, x, y);
+  };
+
+  run.edges.forEach((ends) => line(ends.map((robot) => at(row, robot)), "#aab0b8", 1));
+  run.colours.forEach((colour, robot) => {
+    line(run.times.slice(0, row + 1).map((_, time) => at(time, robot)), colour + "70", 1.5);
+  });
+  run.ids.forEach((id, robot) => {
+    if (!at(row, robot)) return;
+    const [x, y] = at(row, robot);
+    const heading = run.headings[row][robot];
+    pen.fillStyle = run.colours[robot];
+    pen.beginPath();
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.fill();
+    const ahead = (share) => [
+      x + share * radius * Math.cos(heading),
+      y - share * radius * Math.sin(heading),
+    ];
+    if (heading !== null) line([ahead(0.72), ahead(1)], "#fff", 3);
+    const roomy = radius > 22 * devicePixelRatio && run.phases[row][robot];
+    write(id, x, y - (roomy ? 0.18 * radius : 0), 0.65 * radius, "#fff");
+    if (roomy) write(run.phases[row][robot], x, y + 0.32 * radius, 0.25 * radius, "#fff");
+  });
+  scrub.value = row;
+  clock.value = `${run.times[row].toFixed(1)} s`;
+}
+
+function setPlaying(playing) {
+  playingSince = playing ? performance.now() - 1000 * run.times[scrub.value] : null;
+  play.textContent = playing ? "Pause" : "Play";
+  if (playing) requestAnimationFrame(advance);
+}
+
+function advance(now) {
+  if (playingSince === null) return;
+  const row = run.times.findIndex((time) => 1000 * time >= now - playingSince);
+  draw(row < 0 ? last : row);
+  if (row < 0) setPlaying(false);
+  else requestAnimationFrame(advance);
+}
+
+scrub.max = last;
+scrub.oninput = () => {
+  setPlaying(false);
+  draw(Number(scrub.value));
+};
+play.onclick = () => {
+  if (Number(scrub.value) === last) draw(0);
+  setPlaying(playingSince === null);
+};
+addEventListener("resize", () => draw(Number(scrub.value)));
+draw(0);

@@ -1,0 +1,1 @@
+"""Runs the real robot loop in the simulated world."""

@@ -1,0 +1,95 @@
+"""A team of real robot loops, each wired to its own simulated camera and motor board."""
+
+from dataclasses import dataclass
+
+from controller.situation import View
+from diskform.choices import Sensor
+from diskform.eyes import COVERED, CameraEyes, Eyes, Look
+from diskform.loop import RobotLoop, Step
+from diskform.simulation.scenario import Scenario
+from sim_backend.bearings import BearingSensor
+from sim_backend.boards.registry import BOARDS
+from sim_backend.camera import SimCamera
+from sim_backend.motors import Motors
+from sim_backend.port import SimClock, SimPort
+from sim_backend.render.renderer import Renderer
+from sim_backend.shutter import Shutter
+from sim_backend.world import Machine, State, World
+
+TICK = 1 / 150
+
+
+def build_machine(scenario: Scenario, state: State) -> Machine:
+    drive = scenario.true.drive
+    motors = Motors(drive.wiring.wheels, drive.wiring.counts_per_metre)
+    return Machine(state, BOARDS[drive.protocol](motors, drive.wiring.addresses), drive.kinematics)
+
+
+def build_world(scenario: Scenario) -> World:
+    machines = {state.id: build_machine(scenario, state) for state in scenario.starts}
+    return World(scenario.team.body.radius, machines)
+
+
+def build_renderer(scenario: Scenario, me: int) -> Renderer:
+    team, rng = scenario.team, scenario.rng("noise", me)
+    return Renderer(scenario.true.camera.rig, team.body, team.colours, me, scenario.scenery, rng)
+
+
+@dataclass
+class _BearingEyes:
+    shutter: Shutter
+    sensor: BearingSensor
+
+    def look(self) -> Look:
+        exposure = self.shutter.take()
+        if exposure is None or exposure.blind:
+            return Look(fault=COVERED if exposure else None)
+        return Look(View(exposure.time, self.sensor.sense(exposure)))
+
+
+@dataclass
+class Player:
+    """One robot's software, and its ends of the two cables. `last` is its latest step."""
+
+    loop: RobotLoop
+    shutter: Shutter
+    port: SimPort
+    clock: SimClock
+    last: Step | None = None
+
+
+class Arena:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.world = build_world(scenario)
+        self._field = scenario.true.camera.field(scenario.team.body)
+        self.players = {robot: self._player(robot) for robot in self.world.machines}
+
+    def tick(self) -> list[tuple[int, Step]]:
+        """Advance the world, and step each robot whose frame is due."""
+        self.world.advance(TICK)
+        steps = []
+        for robot, player in self.players.items():
+            if player.shutter.advance():
+                player.clock.time = self.world.time
+                player.last = player.loop.step()
+                steps.append((robot, player.last))
+        return steps
+
+    def _player(self, me: int) -> Player:
+        scenario, clock = self.scenario, SimClock()
+        shutter = Shutter(self.world, me, scenario.timing, scenario.rng("shutter", me))
+        port = SimPort(self.world.machines[me].board, clock)
+        drive = scenario.believed.drive.build(lambda: port, clock)
+        drive.link.connect()
+        loop = RobotLoop(self._eyes(me, shutter, clock), scenario.pilot(me), drive, clock)
+        return Player(loop, shutter, port, clock)
+
+    def _eyes(self, me: int, shutter: Shutter, clock: SimClock) -> Eyes:
+        scenario, team = self.scenario, self.scenario.team
+        if scenario.sensor is Sensor.CAMERA:
+            camera = SimCamera(shutter, build_renderer(scenario, me))
+            return CameraEyes(camera, scenario.believed.camera.detector(team, me), clock)
+        bias = scenario.range_bias * scenario.rng("bias", me).uniform(-1, 1)
+        rng = scenario.rng("noise", me)
+        return _BearingEyes(shutter, BearingSensor(self._field, team.colours, me, rng, bias))

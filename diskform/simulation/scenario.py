@@ -1,0 +1,115 @@
+"""Everything that decides a simulated run. One scenario always gives one result."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from controller import reflex
+from controller.reflex import Reflex
+from controller.situation import Pilot, Vehicle
+from diskform import pilots
+from diskform.choices import Law, Sensor
+from diskform.config.robot import Robot, load_robot
+from diskform.config.team import Team, load_team
+from sim_backend.render.scenery import Scenery, scatter_props
+from sim_backend.shutter import Timing
+from sim_backend.world import State, random_places
+
+# The ideal robot has no limits. The delay only sets how briskly the assisted law drives it.
+_IDEAL = Vehicle(math.inf, math.inf, math.inf, holonomic=True, reaction=0.05, delay=0.1)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`law` may be a function of the sightings. With `range_bias` b, each robot's ranges are
+    scaled by its own factor within 1 ± b. `clutter` is a number of props.
+    """
+
+    team: Team
+    robot: Robot = field(default_factory=load_robot)
+    sensor: Sensor = Sensor.CAMERA
+    law: Law | reflex.Law = Law.ASSISTED
+    gain: float | None = None
+    seed: int = 0
+    random_start: bool = False
+    timing: Timing = field(default_factory=Timing)
+    range_bias: float = 0.0
+    clutter: int = 0
+
+    @cached_property
+    def believed(self) -> Robot:
+        """The robot as its software knows it."""
+        return self.robot.for_simulation()
+
+    @cached_property
+    def true(self) -> Robot:
+        """The robot as it is."""
+        return self.believed.truth()
+
+    @cached_property
+    def vehicle(self) -> Vehicle:
+        if self.sensor is Sensor.EXACT:
+            return _IDEAL
+        return self.believed.vehicle(self.team, self.timing.delay)
+
+    @cached_property
+    def gain_used(self) -> float:
+        if self.gain is not None:
+            return self.gain
+        if self.law is Law.PAPER and self.sensor is Sensor.EXACT:
+            return pilots.PAPER_GAIN
+        law = self.law if isinstance(self.law, Law) else Law.ASSISTED
+        return pilots.stable_gain(self.team, law, self.vehicle)
+
+    @cached_property
+    def scenery(self) -> Scenery:
+        look, team = self.robot.file.simulated, self.team
+        # Props have no bodies, so they stand outside the square in which robots move.
+        inner = max(abs(state.place) for state in self.starts) + 4 * team.body.radius
+        colours = list(team.colours.values())
+        props = scatter_props(self.clutter, colours, (inner, 2 * inner), self.rng("clutter"))
+        red, green, blue = look.light
+        return Scenery((blue, green, red), look.blur, exposure_time=look.exposure, props=props)
+
+    @cached_property
+    def starts(self) -> list[State]:
+        team, rng = self.team, self.rng("starts")
+        given = {} if self.random_start else team.starts
+        unplaced = [robot for robot in team.colours if robot not in given]
+        places = random_places(len(team.colours), team.body.radius, rng, list(given.values()))
+        states = [State(robot, place, team.headings[robot]) for robot, place in given.items()]
+        for robot, place in zip(unplaced, places, strict=True):
+            states.append(State(robot, place, rng.uniform(-math.pi, math.pi)))
+        return sorted(states, key=lambda state: state.id)
+
+    def check(self) -> None:
+        """Raise now whatever the files would make the run raise later."""
+        _ = self.team.shape, self.team.starts, self.gain_used
+        for robot in (self.believed, self.true):
+            _ = robot.camera.field(self.team.body), robot.drive.kinematics, robot.drive.wiring
+
+    def pilot(self, me: int) -> Pilot:
+        if isinstance(self.law, Law):
+            return pilots.make_pilot(self.team, me, self.vehicle, self.law, self.gain_used)
+        return Reflex(self.law, self.vehicle)
+
+    def rng(self, purpose: str, robot: int = 0) -> np.random.Generator:
+        """Each use has its own stream, so that a seed's start is the same for every sensor."""
+        return np.random.default_rng([self.seed, robot, *purpose.encode()])
+
+
+def load_scenario(
+    team: str | Path,
+    robot: str | Path | None = None,
+    *,
+    delay: float = Timing.delay,
+    dropped: float = Timing.dropped,
+    **settings: Any,
+) -> Scenario:
+    timing = Timing(delay=delay, jitter=min(delay, Timing.jitter), dropped=dropped)
+    machine = load_robot() if robot is None else load_robot(robot)
+    return Scenario(load_team(team), machine, timing=timing, **settings)

@@ -1,0 +1,66 @@
+"""Draw sightings over the frame that they came from."""
+
+import cmath
+from collections.abc import Iterable
+
+import cv2
+import numpy as np
+
+from controller.sighting import Sighting
+from vision.field import Field
+
+_WHOLE, _PARTIAL, _INK = (0, 255, 255), (0, 140, 255), (0, 0, 0)
+_SUBPIXEL_BITS = 4
+_STEPS = np.linspace(0, 1, 24)
+
+
+def overlay(
+    image: np.ndarray, field: Field, sightings: Iterable[Sighting], width: int | None = None
+) -> np.ndarray:
+    """A copy, at most `width` wide. Each tangent runs along the floor and up the body's edge."""
+    scale = min(1.0, (width or image.shape[1]) / image.shape[1])
+    picture = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    body = field.body
+
+    def pixels(ground: np.ndarray, z: np.ndarray | float) -> np.ndarray:
+        points = (field.rig.project(ground, z) + 0.5) * scale - 0.5
+        return np.asarray(points[np.isfinite(points[:, 0])])
+
+    def stroke(points: np.ndarray, colour: tuple[int, int, int]) -> None:
+        fixed = np.round(points * (1 << _SUBPIXEL_BITS)).astype(np.int32)
+        thickness = 1 + picture.shape[1] // 1000
+        cv2.polylines(picture, [fixed], False, colour, thickness, cv2.LINE_AA, _SUBPIXEL_BITS)
+
+    for polygon in field.masks:
+        stroke(np.array([*polygon, polygon[0]]) * scale, _INK)
+    for seen in sightings:
+        colour = _PARTIAL if seen.partial else _WHOLE
+        reach = body.radius * np.sqrt(seen.radii**2 - 1)
+        for bearing in (seen.left, seen.right):
+            foot = cmath.rect(reach, bearing)
+            stroke(pixels(foot * _STEPS, 0.0), colour)
+            stroke(pixels(np.array(foot), body.height * _STEPS), colour)
+        nearest = seen.place * body.radius * (1 - 1 / seen.radii)
+        for anchor in pixels(np.array([nearest]), 0.0):
+            name = "?" if seen.id is None else seen.id
+            _label(picture, f"{name}: {seen.radii:.2f} r", anchor, colour)
+    return picture
+
+
+def jpeg(image: np.ndarray, quality: int = 85) -> bytes:
+    return cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, quality])[1].tobytes()
+
+
+def _label(
+    picture: np.ndarray, text: str, anchor: np.ndarray, colour: tuple[int, int, int]
+) -> None:
+    """On the floor in front of the robot, so that it hides nothing that was measured."""
+    rows, columns = picture.shape[:2]
+    size = max(0.55, columns / 1600)
+    (width, height), _ = cv2.getTextSize(text, cv2.FONT_HERSHEY_SIMPLEX, size, 1)
+    inward = np.array([columns / 2, rows if rows < 0.8 * columns else rows / 2]) - anchor
+    middle = anchor + inward / (np.linalg.norm(inward) + 1e-9) * [0.7 * width, 1.6 * height]
+    x = int(np.clip(middle[0] - width / 2, 3, columns - width - 3))
+    y = int(np.clip(middle[1] + height / 2, height + 3, rows - 4))
+    cv2.rectangle(picture, (x - 3, y - height - 3), (x + width + 3, y + 4), _INK, cv2.FILLED)
+    cv2.putText(picture, text, (x, y), cv2.FONT_HERSHEY_SIMPLEX, size, colour, 1, cv2.LINE_AA)

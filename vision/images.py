@@ -1,0 +1,57 @@
+"""Image files, read as the sensor saw them."""
+
+import re
+import warnings
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+from vision.errors import ImageError
+
+MAX_SIDE = 8192
+_SUFFIXES = {".bmp", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
+
+
+def read_image(path: Path) -> np.ndarray:
+    """8-bit pixels: B, G, R, or 2-D if the file is grey. Alpha is dropped.
+
+    EXIF rotation is ignored, since a lens belongs to the sensor and not to how it was held.
+    Pillow does the reading because OpenCV passes off a truncated file as a whole one.
+    """
+    too_big = f"{path}: it is over the limit of {MAX_SIDE} pixels a side. Capture a smaller image."
+    try:
+        with warnings.catch_warnings(action="ignore"), Image.open(path) as image:
+            if max(image.size) > MAX_SIDE:
+                raise ImageError(too_big)
+            if image.mode.startswith("I"):
+                return np.asarray(np.asarray(image) >> 8, np.uint8)
+            if image.mode in ("1", "L", "LA", "F"):
+                return np.array(image.convert("L"))
+            return cv2.cvtColor(np.asarray(image.convert("RGB")), cv2.COLOR_RGB2BGR)
+    except ImageError:
+        raise
+    except Image.DecompressionBombError as error:
+        raise ImageError(too_big) from error
+    except UnidentifiedImageError as error:
+        raise ImageError(f"{path}: this is not an image. Give a JPEG or PNG file.") from error
+    except (OSError, ValueError, SyntaxError) as error:
+        if reason := getattr(error, "strerror", None):
+            raise ImageError(f"{path}: {reason}. Check the path.") from error
+        raise ImageError(
+            f"{path}: it is truncated or corrupt. Copy or capture it again."
+        ) from error
+
+
+def read_colour_image(path: Path) -> np.ndarray:
+    image = read_image(path)
+    if image.ndim == 2 or (not np.ptp(image[::8, ::8], axis=2).any() and np.ptp(image) > 0):
+        raise ImageError(f"{path}: it is grey, but robots are found by colour. Capture in colour.")
+    return image
+
+
+def images_in(folder: Path) -> list[Path]:
+    """In natural order, so that frame 10 follows frame 9. Hidden files are left out."""
+    paths = [p for p in folder.iterdir() if p.suffix.lower() in _SUFFIXES and p.name[0] != "."]
+    return sorted(paths, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(20), path.name))
