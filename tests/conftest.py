@@ -1,0 +1,27 @@
+from typing import NamedTuple
+
+import cv2
+import pytest
+
+from diskform.cli.main import main
+
+# The tests already run one process on each core.
+cv2.setNumThreads(1)
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command in this process. A traceback would fail the test."""
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as exit:
+            main([str(argument) for argument in arguments])
+        return Result(exit.value.code, *capsys.readouterr())
+
+    return call

@@ -1,0 +1,105 @@
+import math
+
+import numpy as np
+import pytest
+
+from diskform.config.robot import load_robot
+from firmware_bridge import kinematics
+from sim_backend.boards.native import NativeBoard
+from sim_backend.motors import Motors
+from sim_backend.port import SimClock, SimPort
+from sim_backend.world import Machine, State
+
+LAYOUTS = [kinematics.omni3(0.16), kinematics.mecanum(0.16, 0.12), kinematics.differential(0.16)]
+
+
+class Bench:
+    def __init__(self):
+        config, self.clock = load_robot().drive, SimClock()
+        self.motors = Motors(3, config.wiring.counts_per_metre)
+        self.machine = Machine(State(1, 0j, 0), NativeBoard(self.motors), config.kinematics)
+        self.port = SimPort(self.machine.board, self.clock)
+        self.drive = config.build(lambda: self.port, self.clock)
+        self.drive.link.connect()
+
+    def run(self, velocity, turn, steps):
+        for _ in range(steps):
+            self.drive.odometry()
+            self.drive.move(velocity, turn)
+            for _ in range(10):
+                self.clock.sleep(1 / 150)
+                self.machine.board.watch(self.clock.time)
+                self.machine.advance(1 / 150)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_motion_undoes_rim_speeds(layout):
+    velocity = 0.1 - 0.05j * layout.holonomic
+    assert layout.motion(layout.rim_speeds(velocity, 0.7)) == pytest.approx((velocity, 0.7))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_saturation_scales_all_wheels_together(layout):
+    free, limited = np.array(layout.rim_speeds(1, 3)), np.array(layout.rim_speeds(1, 3, 0.2))
+    np.testing.assert_allclose(limited, free * 0.2 / abs(free).max())
+
+
+@pytest.mark.parametrize(
+    "velocity, turn, steps",
+    [(0.1, 0, [-1129, 0, 1129]), (0.1j, 0, [652, -1304, 652]), (0, math.radians(30), [853] * 3)],
+)
+def test_omni_wheels_match_lekiwi(velocity, turn, steps):
+    rims = kinematics.omni3(0.25).rim_speeds(velocity, turn)
+    assert [round(rim / 0.05 * 4096 / math.tau) for rim in rims] == steps
+
+
+def test_mecanum_wheels_strafe_left_by_diagonals():
+    assert kinematics.mecanum(0.2, 0.2).rim_speeds(0.1j, 0) == [-0.1, 0.1, 0.1, -0.1]
+
+
+def test_wheels_can_be_reordered_and_reversed():
+    wired = kinematics.differential(0.2).wired(["right", "left"], ["left"])
+    assert wired.rim_speeds(0.3, 1) == pytest.approx([0.4, -0.2])
+
+
+def test_odometry_follows_the_true_path():
+    bench = Bench()
+    bench.run(0.1 + 0.05j, 0.6, 60)
+    place, heading = bench.drive.odometry()
+    assert abs(place) > 0.2
+    assert abs(place - bench.machine.state.place) < 1e-3
+    assert heading == pytest.approx(bench.machine.state.heading, abs=3e-3)
+
+
+def test_speed_ramps_up_but_stops_at_once():
+    bench = Bench()
+    bench.run(0.2j, 0, 1)
+    assert max(map(abs, bench.motors.commanded)) == pytest.approx(0.1, abs=1e-3)
+    bench.run(0j, 0, 1)
+    assert not any(bench.motors.commanded)
+
+
+def test_a_crawl_below_the_dead_zone_still_covers_its_distance():
+    bench = Bench()
+    bench.run(0.0008, 0, 150)
+    assert bench.machine.state.place == pytest.approx(0.008, abs=5e-4)
+
+
+@pytest.mark.parametrize("velocity, turn", [(complex(math.nan), 0), (0.1, math.inf)])
+def test_nonsense_stops_the_wheels(velocity, turn):
+    bench = Bench()
+    bench.run(0.1, 0, 5)
+    bench.drive.move(velocity, turn)
+    assert not any(bench.motors.commanded)
+
+
+def test_after_a_lost_link_the_drive_resumes_from_zero():
+    bench = Bench()
+    bench.run(0.2j, 0, 10)
+    bench.port.cut = True
+    bench.run(0.2j, 0, 4)
+    assert bench.drive.link.fault
+    assert not any(bench.motors.commanded)
+    bench.port.cut = False
+    bench.run(0.2j, 0, 1)
+    assert 0 < max(map(abs, bench.motors.commanded)) <= 0.101

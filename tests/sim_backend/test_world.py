@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from diskform.run import pair_distances
+from diskform.simulation.arena import build_world
+from sim_backend.bearings import BearingSensor
+from sim_backend.motors import Motors
+from sim_backend.shutter import Exposure, Shutter, Timing
+from sim_backend.world import random_places
+from tests.support import ORIGIN, at, camera, scenario, tangent_errors_deg
+
+
+def sensor(rig="fisheye", colours=None):
+    team = scenario().team
+    field = camera(rig).field(team.body)
+    return BearingSensor(field, colours or team.colours, 1, np.random.default_rng(0))
+
+
+def sense(sensor, *others, time=0.0):
+    return sensor.sense(Exposure(time, ORIGIN, list(others), False))
+
+
+def test_wheels_lag_are_limited_in_acceleration_and_have_a_dead_zone():
+    motors = Motors(3, 1000)
+    motors.command([50, 500, 1.9])
+    for _ in range(100):
+        motors.advance(0.001)
+    assert motors.speeds == pytest.approx([0.05 * (1 - np.exp(-1)), 0.1, 0])
+
+
+def test_a_touch_is_recorded():
+    world = build_world(scenario())
+    world.advance(0.01)
+    assert world.least_gap == pytest.approx(0.005)
+    world.machines[2].state = at(2, 1.9, 0)
+    world.advance(0.01)
+    assert world.least_gap == pytest.approx(-0.01)
+
+
+def test_random_starts_fill_their_square_and_keep_apart():
+    places = np.array(random_places(25, 0.1, np.random.default_rng(0)))
+    assert pair_distances(places).min() >= 0.22
+    assert 1.3 < abs(places.view(float)).max() <= 1.5
+
+
+def test_frames_come_late_and_some_not_at_all():
+    world = build_world(scenario())
+    shutter = Shutter(world, 1, Timing(dropped=0.2), np.random.default_rng(0))
+    delays = []
+    for _ in range(20_000):
+        world.advance(0.001)
+        if shutter.advance() and (exposure := shutter.take()):
+            delays.append(world.time - exposure.time)
+    assert len(delays) == pytest.approx(0.8 * 15 * 20, rel=0.08)
+    assert (min(delays), max(delays)) == pytest.approx((0.05, 0.08), abs=0.002)
+
+
+def test_bearings_have_the_stated_noise():
+    eye, other = sensor(), at(2, 6, 100)
+    errors = [tangent_errors_deg(sense(eye, other)[0], other) for _ in range(300)]
+    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(0.05, rel=0.1)
+
+
+def test_bearings_keep_field_range_and_occlusion():
+    assert not sense(sensor("pinhole"), at(2, 5, 120))
+    assert not sense(sensor(), at(2, 26, 0))
+    assert [seen.id for seen in sense(sensor(), at(2, 2.5, 0), at(3, 8, 0))] == [2]
+    assert [seen.partial for seen in sense(sensor(), at(2, 3, 0), at(3, 7, 12))] == [False, True]
+
+
+def test_a_shared_colour_is_named_only_by_tag_or_track():
+    eye = sensor(colours=dict.fromkeys([1, 2, 3], (0, 0, 255)))
+    names = [sense(eye, at(2, radii, 0), time=t)[0].id for t, radii in enumerate([14, 11])]
+    assert names == [None, 2]
+    assert sense(eye, at(2, 14, 0), time=1.1)[0].id == 2
+    assert sense(eye, at(2, 14, 0), time=9)[0].id is None

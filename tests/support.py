@@ -1,0 +1,74 @@
+"""Builders that many tests share."""
+
+import cmath
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from controller.sighting import Sighting
+from diskform.choices import Sensor
+from diskform.config.robot import load_robot
+from diskform.config.schema import EXAMPLES
+from diskform.config.team import load_team
+from diskform.simulation.arena import TICK
+from diskform.simulation.scenario import load_scenario
+from sim_backend.render.renderer import Renderer
+from sim_backend.render.scenery import Scenery
+from sim_backend.world import State
+
+SHARED = Path(__file__).parents[2] / "shared"
+needs_shared = pytest.mark.skipif(
+    not (SHARED / "frames").is_dir(), reason="needs the reference data in ../shared"
+)
+RIGS = ["fisheye", "mirror", "pinhole"]
+ORIGIN = State(1, 0j, 0.0)
+
+
+def edited(folder, example, *changes):
+    """A copy of a packaged file with (old, new) replacements, beside the example lenses."""
+    for lens in EXAMPLES.glob("*.lens.yaml"):
+        (folder / lens.name).write_bytes(lens.read_bytes())
+    text = (EXAMPLES / example).read_text()
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    (folder / example).write_text(text)
+    return folder / example
+
+
+def scenario(team="rectangle", robot=None, sensor=Sensor.BEARINGS, **settings):
+    return load_scenario(team, robot, sensor=sensor, **settings)
+
+
+def play(arena, seconds):
+    return [pair for _ in range(round(seconds / TICK)) for pair in arena.tick()]
+
+
+def places(arena):
+    return np.array([machine.state.place for machine in arena.world.machines.values()])
+
+
+@cache
+def camera(rig):
+    return load_robot(rig).camera
+
+
+def renderer(rig="fisheye", team="rectangle", **scenery):
+    members, rng = load_team(team), np.random.default_rng(0)
+    return Renderer(camera(rig).rig, members.body, members.colours, 1, Scenery(**scenery), rng)
+
+
+def detector(rig="fisheye", team="rectangle"):
+    return camera(rig).detector(load_team(team), 1)
+
+
+def at(robot, radii, bearing_deg, heading=0.4):
+    return State(robot, cmath.rect(0.1 * radii, np.radians(bearing_deg)), heading)
+
+
+def tangent_errors_deg(seen, state):
+    true = Sighting.of_disk(state.id, state.place / 0.1)
+    misses = np.array([seen.left - true.left, seen.right - true.right])
+    return abs(np.degrees(np.angle(np.exp(1j * misses))))
