@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 demo: .venv/installed
 	$(BIN)/diskform sim rectangle --sensor camera --out out/demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto
+
+bench: .venv/installed
+	$(BIN)/python -m benchmarks.vision_speed
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -36,7 +36,7 @@ class Drive:
         """Where the wheels say the robot is, in metres and unwrapped radians from its start."""
         travel, now = self.link.travel(), self._clock.monotonic()
         if travel is None:
-            self.commanded = self._ramped = travel = self._still
+            travel = self._still
         shift, turn = self._kinematics.motion(travel)
         self._place += shift * cmath.rect(1, self._heading + turn / 2)
         self._heading += turn
@@ -50,7 +50,8 @@ class Drive:
         if now - self._moved_at > _WATCHDOG:
             self._ramped = self._still
         step, self._moved_at = min(max(now - self._moved_at, 1e-3), _LONGEST_STEP), now
-        if not (velocity or turn) or not (cmath.isfinite(velocity) and math.isfinite(turn)):
+        sound = cmath.isfinite(velocity) and math.isfinite(turn) and not self.link.fault
+        if not (sound and (velocity or turn)):
             self.stop()
             return
         limits = self._limits

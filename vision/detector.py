@@ -1,5 +1,6 @@
 """Pixels in, named tangent bearings out."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -13,6 +14,8 @@ from vision.finder import Disk, Finder
 from vision.tags import load_library
 from vision.tracker import Tracker
 from vision.turret import read_name
+
+SEARCH_EVERY = 0.25
 
 
 class Detector:
@@ -29,6 +32,7 @@ class Detector:
         self._finder = Finder(field, colours, me)
         self._tracker = Tracker(field.body.radius)
         self._theta_bias = theta_bias
+        self._searched_at = -math.inf
         load_library()
 
     def detect(self, image: np.ndarray, time: float | None = None) -> list[Sighting]:
@@ -39,7 +43,7 @@ class Detector:
         """
         self._check(image)
         radius = self.field.body.radius
-        disks = self._finder.find(image)
+        disks = self._finder.find(image) if time is None else self._next_disks(image, time)
 
         def read_tag(disk: Disk) -> int | None:
             return read_name(image, self.field, disk.centre, disk.lift)
@@ -51,6 +55,15 @@ class Detector:
             for name, disk in zip(names, disks, strict=True)
         ]
         return sorted(sightings, key=lambda seen: seen.bearing)
+
+    def _next_disks(self, image: np.ndarray, time: float) -> list[Disk]:
+        """Following known robots is half the work of searching, but finds no newcomer."""
+        if 0 < time - self._searched_at < SEARCH_EVERY:
+            expected = self._tracker.expected(time)
+            if expected and (disks := self._finder.follow(image, expected)):
+                return disks
+        self._searched_at = time
+        return self._finder.find(image)
 
     def _unbiased(self, seen: Sighting) -> Sighting:
         half = self._theta_bias / 2

@@ -2,8 +2,9 @@
 
 import cmath
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from vision.search import Candidates, Search
 
 _MOST_TILT = math.radians(2)
 _LEAST_SIDE_POINTS = 3
+# With no turret to vouch for it, a body is believed only when near, where a miss would matter.
+_UNVOUCHED_RADII = 11
 _PARTS = np.zeros((outline.COUNT, 4), int)
 for _column, _part in enumerate((outline.LEFT, outline.RIGHT, outline.BASE, outline.LID)):
     _PARTS[_part, _column] = 1
@@ -43,9 +46,11 @@ class Finder:
         families = {family for robot, family in self._palette.family.items() if robot != me}
         self._search = Search(field, self._palette, families)
         self._fitter = Fitter(field, self._palette)
+        self._gains = np.ones(3)
 
     def find(self, image: np.ndarray) -> list[Disk]:
         candidates = self._search.find(image)
+        self._gains = candidates.gains
         if not len(candidates.centres):
             return []
         disks = self._examine(image, candidates)
@@ -67,6 +72,22 @@ class Finder:
                 apart.append(disk)
         return apart
 
+    def follow(self, image: np.ndarray, expected: Sequence[Disk]) -> list[Disk] | None:
+        """Refit known robots near where they are expected; None unless every one is there."""
+        centres = np.array([disk.centre for disk in expected])
+        families = np.array([disk.family for disk in expected], np.uint8)
+        fits = self._fitter.fit(image, Candidates(centres, families, self._gains))
+        counts = np.column_stack([fits.agrees @ _PARTS, fits.visible.sum(1)]).tolist()
+        disks = []
+        for disk, centre, lift, count in zip(
+            expected, fits.centres.tolist(), fits.lifts.tolist(), counts, strict=True
+        ):
+            evidence = _Evidence._make([*count, abs(centre) / self.field.body.radius])
+            if not evidence.suffices_alone or evidence.partial > disk.partial:
+                return None
+            disks.append(replace(disk, centre=centre, lift=lift, partial=evidence.partial))
+        return disks
+
     def _stands_before(self, near: complex, far: complex) -> bool:
         spread = self.field.body.radius * (1 / abs(near) + 1 / abs(far))
         return abs(near) < abs(far) and abs(cmath.phase(near / far)) < spread
@@ -74,39 +95,61 @@ class Finder:
     def _examine(self, image: np.ndarray, candidates: Candidates) -> list[Disk | None]:
         fits = self._fitter.fit(image, candidates)
         turrets = turret.inspect(image, self.field, fits.centres, fits.lifts, candidates.gains)
-        agreeing, visible = (fits.agrees @ _PARTS).tolist(), fits.visible.sum(1).tolist()
-        light = (fits.agrees[:, None] @ fits.light)[:, 0] / np.maximum(fits.agrees.sum(1), 1)[
-            :, None
-        ]
-        relative = light / [top.white for top in turrets]
+        agreeing = fits.agrees @ _PARTS
+        light = (fits.agrees[:, None] @ fits.light)[:, 0] / (agreeing.sum(1)[:, None] + 1e-9)
+        relative = light / turrets.white
         brightness = relative.max(1)
         colours = encode(relative / np.maximum(brightness, 1)[:, None])
-        all_wearers = self._palette.wearers(chroma(colours))
 
         disks: list[Disk | None] = []
-        for index, (parts, top) in enumerate(zip(agreeing, turrets, strict=True)):
+        for index, all_wearers in enumerate(self._palette.wearers(chroma(colours))):
             centre, lift = complex(fits.centres[index]), float(fits.lifts[index])
-            wearers = all_wearers[index] - {self._me}
-            is_robot = (
-                bool(wearers)
-                and abs(centre) > 1.6 * self.field.body.radius
-                and abs(lift) < _MOST_TILT * abs(centre)
-                and _outline_convinces(parts, visible[index], top.in_view)
-                and (not top.in_view or (top.plausible and brightness[index] < 2.5))
+            radii, wearers = abs(centre) / self.field.body.radius, all_wearers - {self._me}
+            evidence = _Evidence._make(
+                [*agreeing[index].tolist(), fits.visible[index].sum(), radii]
             )
-            family, partial = int(candidates.families[index]), min(parts[:2]) < _LEAST_SIDE_POINTS
-            disks.append(
-                Disk(centre, lift, partial, family, colours[index], wearers) if is_robot else None
-            )
+            if turrets.in_view[index]:
+                vouched = turrets.plausible[index] and brightness[index] < 2.5
+                convincing = vouched and evidence.suffices_with_turret(turrets.span[index])
+                convincing |= evidence.is_complete and radii < _UNVOUCHED_RADII / 2
+            else:
+                convincing = evidence.suffices_alone and radii < _UNVOUCHED_RADII
+            if convincing and wearers and radii > 1.6 and abs(lift) < _MOST_TILT * abs(centre):
+                family = int(candidates.families[index])
+                disks.append(Disk(centre, lift, evidence.partial, family, colours[index], wearers))
+            else:
+                disks.append(None)
         return disks
 
 
-def _outline_convinces(agreeing: list[int], visible: int, has_turret: bool) -> bool:
-    left, right, base, lid = agreeing
-    total = sum(agreeing)
-    if total < 8 or base + lid < 2:
-        return False
-    if has_turret:
-        return total >= 0.5 * visible
-    # With no turret to vouch for it, nearly all that shows must be a body's outline.
-    return total >= 0.8 * visible and max(left, right) >= _LEAST_SIDE_POINTS and lid >= 2
+class _Evidence(NamedTuple):
+    """How many of an outline's points have an edge where they should, of those `visible`."""
+
+    left: int
+    right: int
+    base: int
+    lid: int
+    visible: int
+    radii: float
+
+    @property
+    def partial(self) -> bool:
+        return min(self.left, self.right) < _LEAST_SIDE_POINTS
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.partial and self.lid >= 6 and self._covers(0.95)
+
+    @property
+    def suffices_alone(self) -> bool:
+        one_side = max(self.left, self.right) >= _LEAST_SIDE_POINTS
+        return one_side and self.lid >= 2 and self._covers(0.85)
+
+    def suffices_with_turret(self, span_px: float) -> bool:
+        """The smaller the turret, the less it proves, and the more the outline must."""
+        return self.base + self.lid >= 2 and self._covers(0.5 if span_px > 26 else 0.72)
+
+    def _covers(self, share: float) -> bool:
+        # Far off, any corner of colour fits a few points, so more are needed.
+        least = max(8, min(self.radii, 18), share * self.visible)
+        return self.left + self.right + self.base + self.lid >= least

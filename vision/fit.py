@@ -67,7 +67,11 @@ class Fitter:
         # A turret's edge could pass for the side of the body behind it, so the wide look
         # avoids wherever a turret might be. The fine look is too short to be misled.
         seen = self._project(candidates.centres, state, 1.15 * body.turret_reach)
-        reach = 3.5 + 0.14 * np.minimum(abs(seen.jacobian[..., 0]), 400)
+        # A rough centre may be a tenth of its range out, anywhere along one tangent.
+        per_range, per_bearing = abs(seen.jacobian[..., :2]).transpose(2, 0, 1)
+        half_width = body.radius / abs(candidates.centres)[:, None]
+        reach = 3.5 + np.minimum(0.07 * (per_range + half_width * per_bearing), 80)
+        reach += 0.07 * per_range * ~outline.ON_SIDE
         offsets, found = edges.rough(seen.points, seen.normals * reach)
         sigma = np.maximum(_ROUGH_SIGMA_PX, reach / 10)
         state, _ = self._solve(state, seen, offsets, found, sigma, (8, 3, 2))

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vision.finder import Disk
 
@@ -44,6 +44,15 @@ class Tracker:
         self._tracks: list[_Track] = []
         self._time = -math.inf
         self._turn = 0.0
+
+    def expected(self, time: float) -> list[Disk]:
+        """The last frame's disks, moved on to where they should be now."""
+        elapsed, turn = time - self._time, cmath.rect(1, self._turn)
+        return [
+            replace(track.disk, centre=(track.place + track.velocity * elapsed) * turn)
+            for track in self._tracks
+            if track.seen_at == self._time
+        ]
 
     def name(
         self, disks: Sequence[Disk], time: float, read_tag: Callable[[Disk], int | None]

@@ -13,54 +13,68 @@ from vision.tags import read_tags
 _CROP = 80
 _CROP_TURRETS = 1.6
 _GRID = 9
-_across, _up = (axis.ravel() for axis in np.meshgrid(*[np.linspace(-0.44, 0.44, _GRID)] * 2))
+# In turrets from the middle of the near face. The grid stops short of the top, which is lit
+# far more brightly than the sides.
+_across = np.tile(np.linspace(-0.44, 0.44, _GRID), _GRID)
+_up = np.repeat(np.linspace(-0.44, 0.26, _GRID), _GRID)
+# How far forward of the axis each point can be, and still be inside a turret of any heading.
+_forward = np.minimum(0.5, np.sqrt(0.5) - abs(_across))
 _KNOTS = np.linspace(-0.5, 0.5, 9)
 # Spreads a coarse grid of projected points over the crop, so few need projecting.
 _SPREAD = np.maximum(1 - abs(np.linspace(0, 8, _CROP)[:, None] - np.arange(9)), 0)
 
 
 @dataclass(frozen=True)
-class Turret:
-    """What stands on one body. `white` is in linear light."""
+class Turrets:
+    """What stands on each body. `white` is in linear light; `span` is a width in pixels."""
 
-    in_view: bool
-    plausible: bool
+    in_view: np.ndarray
+    plausible: np.ndarray
     white: np.ndarray
+    span: np.ndarray
 
 
 def inspect(
     image: np.ndarray, field: Field, centres: np.ndarray, lifts: np.ndarray, gains: np.ndarray
-) -> list[Turret]:
-    """Look on each lid for something colourless that is part bright and part dark."""
+) -> Turrets:
+    """Look on each lid for something colourless that alternates between bright and dark."""
     body = field.body
     toward = (centres / abs(centres))[:, None]
-    ground = centres[:, None] + toward * body.turret * (1j * _across - 0.5)
+    ground = centres[:, None] + toward * (body.turret * (1j * _across - _forward))
     z = body.height + lifts[:, None] + body.turret * (0.5 + _up)
     pixels = field.pixels(ground, z)
     visible = field.shows(ground, z, pixels)
     # Moved forward, the points escape their own turret but not a nearer one.
-    clear = ground - toward * body.turret / 2
+    clear = ground - toward * (0.6 * body.turret)
     visible &= ~body.hides(centres, clear, z, field.lens_height, body.turret_reach)
     light = cv2.LUT(sample(image, pixels), TO_LINEAR)
-    spans = abs(pixels[:, _GRID - 1] - pixels[:, 0]).tolist()
+
+    green, bright = light[..., 1], visible
+    for _ in range(2):
+        bright = bright & (green >= _mean(green, bright)[:, None])
     balance = gains**2.2
-    return [
-        _judge(own[mask], balance, span)
-        for own, mask, span in zip(light, visible, spans, strict=True)
-    ]
+    in_view = 2 * visible.sum(1) >= _GRID**2
+    white = (bright[:, None] @ light)[:, 0] / np.maximum(bright.sum(1), 1)[:, None] + 1e-6
+    white[~in_view] = 1 / balance
+
+    blue, green, red = (light / white[:, None]).transpose(2, 0, 1)
+    on_tag = visible & (_up > -0.25)
+    tint = _mean(np.maximum(abs(blue - green), abs(red - green)), on_tag)
+    side_by_side = on_tag[:, 1:] & on_tag[:, :-1] & (_across[1:] > _across[:-1])
+    texture = _mean(abs(green[:, 1:] - green[:, :-1]), side_by_side)
+    # A tag only a few pixels wide blurs toward grey, and takes on the colours round it.
+    span = abs(pixels[:, _GRID - 1] - pixels[:, 0])
+    pale = white * balance
+    plausible = (
+        (texture > np.minimum(0.0055 * span, 0.15))
+        & (tint < 0.1 + 2.5 / (span + 1))
+        & (pale.min(1) > 0.45 * pale.max(1))
+    )
+    return Turrets(in_view, plausible, white, span)
 
 
-def _judge(light: np.ndarray, balance: np.ndarray, span_px: float) -> Turret:
-    if len(light) < _GRID**2 // 2:
-        return Turret(in_view=False, plausible=False, white=1 / balance)
-    quarter = len(light) // 4
-    ranked = light[light[:, 1].argsort()]
-    dark, white = ranked[:quarter].sum(0) / quarter, ranked[-quarter:].sum(0) / quarter + 1e-6
-    pale, shade = (white * balance).tolist(), ((dark + 0.08 * white) / white).tolist()
-    # A tag only a few pixels wide blurs to grey.
-    palest_shade = 0.6 if span_px > 20 else 0.85
-    plausible = min(pale) > 0.4 * max(pale) and max(shade) < min(palest_shade, 2.2 * min(shade))
-    return Turret(in_view=True, plausible=plausible, white=white)
+def _mean(values: np.ndarray, where: np.ndarray) -> np.ndarray:
+    return np.asarray((values * where).sum(1) / (where.sum(1) + 1e-3))
 
 
 def read_name(image: np.ndarray, field: Field, centre: complex, lift: float) -> int | None:

@@ -69,10 +69,11 @@ class Renderer:
         sun = _SUN / facing
         jobs: list[tuple[float, Callable[[], None]]] = []
         for other in others:
-            place, heading = (other.place - me.place) / facing, other.heading - me.heading
+            # Plain numbers: a numpy scalar would turn every array it meets into float64.
+            place, heading = complex(other.place - me.place) / facing, other.heading - me.heading
             jobs.append((abs(place), partial(self._robot, canvas, other.id, place, heading, sun)))
         for prop in self._scenery.props:
-            place = (prop.place - me.place) / facing
+            place = complex(prop.place - me.place) / facing
             depth = np.inf if prop.kind == "sheet" else abs(place)
             jobs.append((depth, partial(_prop, canvas, prop, place, -me.heading, sun)))
         for distance, draw in sorted(jobs, key=lambda job: -job[0]):
@@ -107,7 +108,7 @@ class Renderer:
 
 
 def _prop(canvas: Canvas, prop: Prop, place: complex, heading: float, sun: complex) -> None:
-    colour, size = _reflectance(prop.colour), prop.size
+    colour, size = _reflectance(prop.colour), float(prop.size)
     if prop.kind == "ball":
         solids.ball(canvas, place, size, colour)
     elif prop.kind == "cone":

@@ -64,7 +64,7 @@ def test_bearings_have_the_stated_noise():
 def test_bearings_keep_field_range_and_occlusion():
     assert not sense(sensor("pinhole"), at(2, 5, 120))
     assert not sense(sensor(), at(2, 26, 0))
-    assert [seen.id for seen in sense(sensor(), at(2, 2.5, 0), at(3, 8, 0))] == [2]
+    assert [seen.id for seen in sense(sensor(), at(2, 2.5, 0), at(3, 6, 0))] == [2]
     assert [seen.partial for seen in sense(sensor(), at(2, 3, 0), at(3, 7, 12))] == [False, True]
 
 

@@ -1,9 +1,10 @@
 import cmath
 
 import numpy as np
+import pytest
 
 from sim_backend.world import State
-from tests.support import detector, renderer
+from tests.support import at, detector, renderer
 from vision.finder import Disk
 from vision.tracker import Tracker
 
@@ -87,3 +88,13 @@ def test_a_minute_among_twelve_moving_robots_gives_no_wrong_name():
             wrong += seen.id not in (None, nearest.id)
     assert wrong == 0
     assert named > 0.9 * total > 5000
+
+
+def test_following_is_as_exact_as_searching_and_a_newcomer_is_soon_found():
+    painter, tracking, fresh = renderer(), detector(), detector()
+    for frame in range(16):
+        others = [at(2, 4 + 0.1 * frame, 0), *[at(3, 6, 120)] * (frame > 5)]
+        image = painter.render(State(1, 0j, 0.05 * frame * (frame < 12)), others)
+        followed, found = tracking.detect(image, frame / 15), fresh.detect(image)
+        assert followed[0].theta == pytest.approx(found[0].theta, abs=3e-4)
+        assert len(followed) == len(others) or 5 < frame < 10

@@ -1,0 +1,9 @@
+"""The measurements behind docs/figures.md. Each module runs with `python -m`."""
+
+import os
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+FRAMES = Path(__file__).parents[2] / "shared/frames"
+RIGS = ("fisheye", "mirror", "pinhole")
