@@ -8,8 +8,9 @@ from typing import Annotated, NoReturn
 import typer
 
 from calibration.errors import CalibrationError, FileError
-from diskform.cli import check, detect, examples, sim
+from diskform.cli import check, detect, examples, sim, sweep
 from diskform.cli.terminal import err, out
+from diskform.errors import UsageError
 from firmware_bridge.errors import LinkError
 from vision.errors import CameraError, ImageError
 
@@ -20,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (sim.sim, check.check, examples.examples, detect.detect):
+for command in (sim.sim, sweep.sweep, check.check, examples.examples, detect.detect):
     app.command()(command)
 
 
@@ -48,7 +49,7 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.showwarning = lambda message, *_, **__: err.print(f"note: {message}")
         try:
             app(arguments, prog_name="diskform")
-        except (FileError, ImageError, CalibrationError) as error:
+        except (FileError, ImageError, CalibrationError, UsageError) as error:
             _fail(error, 2)
         except (LinkError, CameraError) as error:
             _fail(error, 1)

@@ -1,6 +1,7 @@
 """Arguments that several commands take. This imports nothing slow."""
 
 import math
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -50,4 +51,5 @@ RangeBias = Annotated[
         min=0, max=0.2, callback=finite, help="With bearings: each robot's range bias, at most."
     ),
 ]
+OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON for programs.")]

@@ -28,7 +28,7 @@ def sim(
     random_start: Annotated[
         bool, typer.Option("--random-start", help="Ignore the team file's starts.")
     ] = False,
-    out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("out"),
+    out: options.OutFolder = Path("out"),
     delay: options.Delay = 0.065,
     dropped: options.Dropped = 0.0,
     range_bias: options.RangeBias = 0.0,

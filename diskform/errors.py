@@ -1,0 +1,2 @@
+class UsageError(ValueError):
+    """Options or arguments that cannot work. The message says what to give instead."""

@@ -1,0 +1,75 @@
+"""One scenario over many seeds, in parallel."""
+
+import multiprocessing
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+import cv2
+
+from diskform.errors import UsageError
+from diskform.simulation.scenario import Scenario
+from diskform.simulation.simulate import LINGER, simulate
+
+_CONNECT_SECONDS = 5
+
+
+class Outcome(NamedTuple):
+    seed: int
+    formed_at: float | None
+    least_gap: float
+    final_error: float
+
+    @property
+    def succeeded(self) -> bool:
+        return self.formed_at is not None and self.least_gap > 0
+
+
+def play(scenario: Scenario, deadline: float) -> Outcome:
+    cv2.setNumThreads(1)
+    run = simulate(scenario, limit=deadline + LINGER)
+    in_time = run.formed_at is not None and run.formed_at <= deadline
+    return Outcome(
+        scenario.seed, run.formed_at if in_time else None, run.least_gap, run.final_error
+    )
+
+
+def sweep(
+    scenario: Scenario, seeds: Iterable[int], deadline: float, executor: Executor
+) -> Iterator[Outcome]:
+    """Outcomes as they finish. A team must form by `deadline`, in simulated seconds."""
+    futures = []
+    try:
+        for seed in seeds:
+            seeded = replace(scenario, seed=seed)
+            seeded.check()  # This also reads every file, which a remote worker would not have.
+            futures.append(executor.submit(play, seeded, deadline))
+        for future in as_completed(futures):
+            yield future.result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def local_processes(workers: int | None = None) -> Executor:
+    # A forked child would inherit OpenCV's locks without the threads that hold them.
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+
+
+@contextmanager
+def dask_cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise UsageError('--dask needs Dask. Install it: pip install ".[dask]"') from error
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise UsageError(
+            f"--dask: no scheduler answers at {address}. Start one with `dask scheduler`, "
+            "and give the address that it prints."
+        ) from error
+    with client:
+        yield client.get_executor(pure=False)
