@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from controller.situation import Pose, Situation, Vehicle, View
 
 COAST = 1.0
-_VELOCITY_SMOOTHING = 0.7
+_VELOCITY_SMOOTHING = 0.4
 # Two sightings closer than this, in radii, cannot be two robots.
 _SAME_ROBOT = 1.5
 
@@ -22,6 +22,7 @@ class Trace:
     gap: float
     partial: bool
     velocity: complex = 0j
+    rough_velocity: complex = 0j
     missed_for: float = 0.0
 
 
@@ -54,7 +55,7 @@ class Memory:
             place = pose.place + offset * facing
             trace = Trace(seen.id, place, view.time, abs(offset) - 2 * radius, seen.partial)
             if seen.id is not None and seen.id in earlier:
-                trace.velocity = _smoothed_velocity(earlier[seen.id], trace)
+                _estimate_velocity(earlier[seen.id], trace)
             fresh.append(trace)
 
         names = {trace.id for trace in fresh} - {None}
@@ -89,9 +90,11 @@ class Memory:
         return later
 
 
-def _smoothed_velocity(before: Trace, now: Trace) -> complex:
+def _estimate_velocity(before: Trace, now: Trace) -> None:
+    """Differences of noisy places need smoothing twice to be of any use."""
+    now.rough_velocity, now.velocity = before.rough_velocity, before.velocity
     elapsed = now.seen_at - before.seen_at
-    if before.partial or now.partial or not 0 < elapsed < COAST:
-        return before.velocity
-    surprise = now.place - before.place - before.velocity * elapsed
-    return before.velocity + surprise / (_VELOCITY_SMOOTHING + elapsed)
+    if not (before.partial or now.partial) and 0 < elapsed < COAST:
+        share = elapsed / (_VELOCITY_SMOOTHING + elapsed)
+        now.rough_velocity += share * ((now.place - before.place) / elapsed - now.rough_velocity)
+        now.velocity += share * (now.rough_velocity - now.velocity)

@@ -10,7 +10,9 @@ from collections.abc import Mapping
 import numpy as np
 
 # Seconds spent awake near the shape, and the edge error accepted by then.
-_PATIENCE = (0, 4, 14, 40, 100), (0.0025, 0.0025, 0.0115, 0.0115, 0.03)
+_PATIENCE = (0, 4, 12, 50, 110), (0.0025, 0.0025, 0.0105, 0.0105, 0.03)
+# Being woken again and again also shows that the neighbours disagree.
+_WAKING_COSTS = 2.0
 _SMOOTHING = 0.6
 _NEAR = 0.04
 # An error this far past the band is a disturbance: wake at once, and settle tightly again.
@@ -20,7 +22,7 @@ _DISTURBED = 0.012
 class Rest:
     def __init__(self, radii: Mapping[int, float]) -> None:
         """`radii` is each edge's wanted length; longer edges read more noisily."""
-        self._margins = {other: 0.001 + 0.0005 * length for other, length in radii.items()}
+        self._margins = {other: 0.001 + 0.0004 * length for other, length in radii.items()}
         self._smoothed: dict[int, float] = {}
         self._trying_for = 0.0
         self.resting = False
@@ -42,6 +44,8 @@ class Rest:
             self.resting = all(
                 abs(error) < band + self._margins[other] for other, error in self._smoothed.items()
             )
+            if not self.resting:
+                self._trying_for += _WAKING_COSTS
             if max(map(abs, errors.values())) > band + 2 * _DISTURBED:
                 self.wake()
         elif worst > _NEAR:

@@ -1,0 +1,82 @@
+import cmath
+
+import numpy as np
+import pytest
+
+from controller import assembly, graph, rigidity
+from controller.memory import Memory
+from controller.rest import Rest
+from controller.shape import Shape
+from controller.sighting import Sighting
+from controller.situation import Pose, Situation, Vehicle, View
+from diskform.config.team import load_team
+
+SHAPE = load_team("rectangle").shape
+FORWARD = Vehicle(0.2, 1.0, 2.5, False, reaction=0.17, delay=0.2, sight=(-0.8, 0.8))
+
+
+def test_the_fit_ignores_shifts_and_turns_but_not_mirroring():
+    moved = {robot: slot * cmath.rect(1, 2) + 5j for robot, slot in SHAPE.slots.items()}
+    mirrored = {robot: slot.conjugate() for robot, slot in SHAPE.slots.items()}
+    assert max(map(abs, assembly.misplacements(SHAPE, moved).values())) < 1e-12
+    assert min(map(abs, assembly.misplacements(SHAPE, mirrored).values())) > 0.25
+
+
+def test_an_anchor_is_never_asked_to_move():
+    spread = {robot: 2 * slot for robot, slot in SHAPE.slots.items()}
+    assert assembly.misplacements(SHAPE, spread, anchor=4)[4] == 0
+
+
+def test_memory_places_a_late_frame_where_the_robot_was_and_forgets_in_time():
+    memory = Memory(0.1, FORWARD, span=5)
+    memory.update(Situation(0.0, Pose(0j, 0.0), None))
+    memory.update(Situation(0.2, Pose(0.2, 2.0), View(0.1, [Sighting.of_disk(2, 4 + 0j)])))
+    assert memory.traces[0].place == pytest.approx(0.1 + cmath.rect(0.4, 1))
+    for time in (1, 2, 3, 4, 5):
+        memory.update(Situation(time, Pose(0.2, 4.0), View(time, [])))
+    assert len(memory.traces) == 1
+    memory.update(Situation(5.2, Pose(0.2, 4.0), None))
+    assert not memory.traces
+
+
+def test_a_robot_that_is_looked_for_in_vain_is_forgotten_sooner():
+    memory = Memory(0.1, FORWARD, span=5)
+    memory.update(Situation(0, Pose(0j, 0), View(0, [Sighting.of_disk(2, 4 + 0j)])))
+    for time in (0.6, 1.2):
+        assert memory.traces
+        memory.update(Situation(time, Pose(0j, 0), View(time, [])))
+    assert not memory.traces
+
+
+@pytest.mark.parametrize("error, soonest, latest", [(0.001, 1, 3), (0.01, 10, 15)])
+def test_rest_comes_soon_when_settled_late_under_a_bias_and_ends_with_a_push(error, soonest, latest):
+    rest, time = Rest({2: 4.0}), 0.0
+    while not rest.resting:
+        rest.update({2: error}, 0.05)
+        time += 0.05
+    assert soonest < time < latest
+    rest.update({2: error + 0.003}, 0.05)
+    assert rest.resting
+    rest.update({2: 0.05}, 0.05)
+    assert not rest.resting
+
+
+@pytest.mark.parametrize("name", ["triangle", "hexagon", "wedge", "lattice12", "lattice30"])
+def test_every_example_checks_without_a_warning(name, cli):
+    result = cli("check", name)
+    assert result.status == 0
+    assert "warning" not in result.out
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_chosen_edges_are_rigid_for_any_slots(seed):
+    rng = np.random.default_rng(seed)
+    cells = rng.choice(36, rng.integers(4, 16), replace=False)
+    slots = {n: 0.4 * complex(*divmod(cell, 6)) + 0.05j * rng.random() for n, cell in enumerate(cells)}
+    assert rigidity.is_rigid(graph.with_chosen_edges(Shape(0.1, slots, ()), 0.057))
+
+
+def test_an_edge_through_a_robot_is_obstructed():
+    shape = load_team("lattice12").shape
+    assert graph.obstruction(shape, (1, 3), 0.057) == 2
+    assert graph.obstruction(shape, (1, 6), 0.057) is None
