@@ -16,6 +16,7 @@ _ASSEMBLY_BRISKNESS = 0.45
 # An unseen robot obeys the same barrier, so it is taken to have used at most this much of a gap.
 _OTHERS_SHARE = 0.6
 _SEARCH_TURN = 0.8
+_DISTURBED = 0.05
 
 
 class Assisted:
@@ -50,6 +51,8 @@ class Assisted:
         if self._me == self._leader:
             twist, phase = self._lead(situation, elapsed)
         elif self._lookout:
+            if self._sees_disturbance(situation):
+                self._lookout.interrupt()
             twist, phase = self._lookout.steer(situation, lambda: self._plan_leg(situation))
         else:
             twist, phase = self._flow(situation, elapsed, limits)
@@ -78,6 +81,14 @@ class Assisted:
         searching = pose.heading - self._lost_at_heading < math.tau
         turn = min(_SEARCH_TURN, self._vehicle.max_turn) if searching else 0.0
         return Command(Twist(0j, turn), Phase.SEARCH)
+
+    def _sees_disturbance(self, situation: Situation) -> bool:
+        radius, sightings = self._shape.radius, situation.view.sightings if situation.view else ()
+        return any(
+            abs(seen.radii * radius / self._shape.length(self._me, seen.id) - 1) > _DISTURBED
+            for seen in sightings
+            if seen.id is not None and not seen.partial
+        )
 
     def _plan_leg(self, situation: Situation) -> Advice:
         move, phase = self._advise(situation, elapsed=0.6)

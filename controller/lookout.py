@@ -32,8 +32,8 @@ class Lookout:
         return self._survey_angle / self._survey_turn + _LEG_SECONDS + 1
 
     def interrupt(self) -> None:
-        """End a pause, because something in view has changed."""
-        if self._goal is None:
+        """End a rest, because something in view has changed."""
+        if self._phase is Phase.REST:
             self._until, self._pause = -math.inf, _FIRST_PAUSE
 
     def steer(self, situation: Situation, advise: Callable[[], Advice]) -> Command:

@@ -8,6 +8,8 @@ from controller.situation import Pose, Situation, Vehicle, View
 
 COAST = 1.0
 _VELOCITY_SMOOTHING = 0.4
+# A whole sighting's error as a share of its range, and a partial one's weight beside it.
+_NOISE, _PARTIAL_WEIGHT, _MOST_WEIGHT = 0.004, 0.05, 10.0
 # Two sightings closer than this, in radii, cannot be two robots.
 _SAME_ROBOT = 1.5
 
@@ -24,6 +26,7 @@ class Trace:
     velocity: complex = 0j
     rough_velocity: complex = 0j
     missed_for: float = 0.0
+    weight: float = 0.0
 
 
 class Memory:
@@ -56,6 +59,8 @@ class Memory:
             trace = Trace(seen.id, place, view.time, abs(offset) - 2 * radius, seen.partial)
             if seen.id is not None and seen.id in earlier:
                 _estimate_velocity(earlier[seen.id], trace)
+                if self._vehicle.sight:
+                    _pool(earlier[seen.id], trace, abs(offset))
             fresh.append(trace)
 
         names = {trace.id for trace in fresh} - {None}
@@ -88,6 +93,21 @@ class Memory:
                 break
             later_time, later = earlier_time, earlier
         return later
+
+
+def _pool(before: Trace, now: Trace, distance: float) -> None:
+    """Average the sightings of one sweep past a robot, unless it has plainly moved.
+
+    A turning camera's last sight of a robot is a partial one at the frame's edge. Without
+    this, that worst sighting would be the one remembered.
+    """
+    weight = _PARTIAL_WEIGHT if now.partial else 1.0
+    prior = before.weight or _PARTIAL_WEIGHT
+    spread = _NOISE * distance * (1 / weight + 1 / prior) ** 0.5
+    if now.seen_at - before.seen_at < COAST / 2 and abs(now.place - before.place) < 3 * spread:
+        now.place += (before.place - now.place) * prior / (prior + weight)
+        weight += prior
+    now.weight = min(weight, _MOST_WEIGHT)
 
 
 def _estimate_velocity(before: Trace, now: Trace) -> None:
