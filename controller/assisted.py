@@ -34,6 +34,7 @@ class Assisted:
         self._shape, self._me, self._vehicle, self._leader = shape, me, vehicle, leader
         self._gain = gain
         self._guidance = Guidance(shape, me, leader)
+        self._guides = set() if leader is None else travel.guides(shape, me, leader)
         self._itinerary = travel.Itinerary(moves)
         self._lookout = Lookout(shape.radius, vehicle, vehicle.sight) if vehicle.sight else None
         # A robot that moves in legs takes the longest step of eq. 10 that does not overshoot.
@@ -63,9 +64,7 @@ class Assisted:
         if not self._memory.traces:
             return self._search(situation.pose)
         self._lost_at_heading = None
-        carried = 0j
-        if self._leader is not None:
-            carried = travel.team_velocity(self._shape, self._me, self._leader, self._memory.traces)
+        carried = travel.team_velocity(self._memory.traces, self._guides, self._shape.radius)
         if carried:
             self._guidance.rest.wake()
         move, phase = self._advise(situation, elapsed, carried)

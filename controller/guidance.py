@@ -14,6 +14,7 @@ from controller.situation import Phase
 _HAND_OVER, _HAND_BACK = 0.2, 0.5
 _BERTH_RADII = 2.6
 _GIVE_WAY = 2.0
+_READING_RADII = 6
 
 
 class Advice(NamedTuple):
@@ -25,7 +26,8 @@ class Advice(NamedTuple):
 
 class Guidance:
     def __init__(self, shape: Shape, me: int, leader: int | None) -> None:
-        self._shape, self._me, self._leader = shape, me, leader
+        self._shape, self._me = shape, me
+        self._anchor = leader if leader in (me, *shape.neighbours(me)) else None
         self._holding = Holding(shape, me)
         radius = shape.radius
         self.rest = Rest({other: d / radius for other, d in self._holding.lengths.items()})
@@ -33,22 +35,28 @@ class Guidance:
         self._berth = min(_BERTH_RADII * radius, 2 * radius + 0.7 * (nearest - 2 * radius))
         # Eq. 10 stiffens sharply toward contact, so a tight shape is handed over later.
         self._closeness = min(radius, nearest - 2 * radius)
+        self._unjammer = safety.Unjammer(radius)
         self.in_shape = False
 
     def advise(
         self, named: Mapping[int, complex], everyone: Sequence[complex], elapsed: float
     ) -> Advice:
         """`named` and `everyone` are places relative to the robot; `elapsed` is in seconds."""
-        if not named:
+        errors = self._holding.errors(named)
+        yielding = _GIVE_WAY * safety.give_way(everyone, self._berth)
+        # Among a few teammates and many strangers, a fit would settle for the wrong place.
+        outnumbered = len(everyone) > 2 * len(named) and 2 * len(errors) < len(
+            self._holding.lengths
+        )
+        approach = self._toward_strangers(named, everyone) if outnumbered else 0j
+        if approach or not named:
             self.in_shape = False
             self.rest.wake()
-            return self._approach_strangers(everyone)
-        moves = assembly.misplacements(self._shape, {**named, self._me: 0j}, self._leader)
-        errors = self._holding.errors(named)
+            return Advice(safety.detour(approach, everyone, self._berth) + yielding, Phase.SEARCH)
+
+        moves = assembly.misplacements(self._shape, {**named, self._me: 0j}, self._anchor)
         worst = max(abs(moves[robot]) for robot in (self._me, *errors))
         self.in_shape = worst < (_HAND_BACK if self.in_shape else _HAND_OVER) * self._closeness
-        yielding = _GIVE_WAY * safety.give_way(everyone, self._berth)
-
         if self.in_shape and errors and not yielding:
             self.rest.update(errors, elapsed)
         else:
@@ -57,12 +65,14 @@ class Guidance:
             return Advice(0j, Phase.REST)
         if self.in_shape and len(errors) == len(self._holding.lengths):
             return Advice(self._holding.pull(named) + yielding, Phase.HOLD)
-        move = safety.detour(moves[self._me], everyone, self._berth)
+        goal = moves[self._me]
+        move = self._unjammer.steer(goal, safety.detour(goal, everyone, self._berth), elapsed)
         return Advice(move + yielding, Phase.ASSEMBLE)
 
-    def _approach_strangers(self, everyone: Sequence[complex]) -> Advice:
-        """Go near enough to the closest robot to read its tag."""
-        nearest, near_enough = min(everyone, key=abs, default=0j), 6 * self._shape.radius
-        if abs(nearest) > near_enough:
-            return Advice(nearest * (1 - near_enough / abs(nearest)), Phase.SEARCH)
-        return Advice(_GIVE_WAY * safety.give_way(everyone, self._berth), Phase.SEARCH)
+    def _toward_strangers(
+        self, named: Mapping[int, complex], everyone: Sequence[complex]
+    ) -> complex:
+        """The move that brings the nameless robots near enough for their tags to be read."""
+        middle = (sum(everyone) - sum(named.values())) / (len(everyone) - len(named))
+        reading = _READING_RADII * self._shape.radius
+        return middle * (1 - reading / abs(middle)) if abs(middle) > reading else 0j

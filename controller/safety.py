@@ -16,6 +16,7 @@ MARGIN_RADII = 0.12
 
 # Head-on, both robots must pick the same hand: passing on the left has to be this much shorter.
 _KEEP_RIGHT = 0.35
+_JAM_SECONDS, _VEER_SECONDS = 2.0, 3.0
 
 
 class Limit(NamedTuple):
@@ -76,6 +77,29 @@ def detour(goal: complex, places: Iterable[complex], berth: float) -> complex:
     clear = math.asin(min(1.0, berth / distance))
     swing = bearing + clear if bearing < -_KEEP_RIGHT * clear else bearing - clear
     return goal * cmath.rect(1, swing)
+
+
+class Unjammer:
+    """A robot that is blocked and getting no nearer veers ever further right, then starts over.
+
+    In a knot every robot does the same, so the knot turns and comes apart.
+    """
+
+    def __init__(self, radius: float) -> None:
+        self._progress = 0.5 * radius
+        self._nearest = math.inf
+        self._stuck_for = 0.0
+
+    def steer(self, goal: complex, way_round: complex, elapsed: float) -> complex:
+        """`way_round` is the `detour` to the goal, and equals it when the way is clear."""
+        self._stuck_for += elapsed
+        progressed = abs(goal) < self._nearest - self._progress
+        if way_round == goal or progressed or self._stuck_for > _JAM_SECONDS + _VEER_SECONDS:
+            self._nearest, self._stuck_for = abs(goal), 0.0
+        if self._stuck_for < _JAM_SECONDS:
+            return way_round
+        veered = (self._stuck_for - _JAM_SECONDS) / _VEER_SECONDS
+        return goal * cmath.rect(1, -(1 + veered) * math.pi / 3)
 
 
 def give_way(places: Iterable[complex], berth: float) -> complex:

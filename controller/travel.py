@@ -37,14 +37,21 @@ class Itinerary:
         return Twist()
 
 
-def team_velocity(shape: Shape, me: int, leader: int, traces: Iterable[Trace]) -> complex:
-    """The leader's velocity, or else that of the visible robot whose slot is nearest to it.
+def guides(shape: Shape, me: int, leader: int) -> set[int]:
+    """The neighbours that are one edge nearer the leader. No two robots guide each other."""
+    reached = ring = {leader}
+    while ring and not ring.intersection(shape.neighbours(me)):
+        ring = {other for robot in ring for other in shape.neighbours(robot)} - reached
+        reached = reached | ring
+    return ring.intersection(shape.neighbours(me))
+
+
+def team_velocity(traces: Iterable[Trace], guides: set[int], radius: float) -> complex:
+    """The guides' mean velocity.
 
     Eq. 10 is proportional, so without this a follower would trail by an error that grows with
-    speed. Only robots nearer the leader are copied, so no two robots copy each other.
+    speed.
     """
-    nearest, velocity = shape.length(me, leader), 0j
-    for trace in traces:
-        if trace.id is not None and shape.length(trace.id, leader) < nearest:
-            nearest, velocity = shape.length(trace.id, leader), trace.velocity
-    return velocity if abs(velocity) > _STANDING * shape.radius else 0j
+    seen = [trace.velocity for trace in traces if trace.id in guides and not trace.partial]
+    velocity = sum(seen) / max(len(seen), 1)
+    return velocity if abs(velocity) > _STANDING * radius else 0j
