@@ -6,6 +6,7 @@ from typing import NamedTuple
 from controller import assembly, safety
 from controller.holding import Holding
 from controller.rest import Rest
+from controller.scale import RangeScale
 from controller.shape import Shape
 from controller.situation import Phase
 
@@ -35,6 +36,7 @@ class Guidance:
         self._berth = min(_BERTH_RADII * radius, 2 * radius + 0.7 * (nearest - 2 * radius))
         # Eq. 10 stiffens sharply toward contact, so a tight shape is handed over later.
         self._closeness = min(radius, nearest - 2 * radius)
+        self._scale = RangeScale(shape)
         self._unjammer = safety.Unjammer(radius)
         self.in_shape = False
 
@@ -42,6 +44,7 @@ class Guidance:
         self, named: Mapping[int, complex], everyone: Sequence[complex], elapsed: float
     ) -> Advice:
         """`named` and `everyone` are places relative to the robot; `elapsed` is in seconds."""
+        named = self._scale.corrected(named)
         errors = self._holding.errors(named)
         yielding = _GIVE_WAY * safety.give_way(everyone, self._berth)
         # Among a few teammates and many strangers, a fit would settle for the wrong place.
@@ -61,6 +64,8 @@ class Guidance:
             self.rest.update(errors, elapsed)
         else:
             self.rest.wake()
+        if self.rest.struggling:
+            self._scale.adopt({self._me: 0j} | {other: named[other] for other in errors}, elapsed)
         if self.rest.resting:
             return Advice(0j, Phase.REST)
         if self.in_shape and len(errors) == len(self._holding.lengths):

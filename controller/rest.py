@@ -27,6 +27,11 @@ class Rest:
         self._trying_for = 0.0
         self.resting = False
 
+    @property
+    def struggling(self) -> bool:
+        """Near the shape for long enough to have settled, yet still awake."""
+        return not self.resting and self._trying_for > _PATIENCE[0][1]
+
     def wake(self) -> None:
         self._smoothed, self._trying_for, self.resting = {}, 0.0, False
 

@@ -75,11 +75,11 @@ def test_eq_10_makes_the_final_approach_and_then_the_motors_go_quiet():
     assert not any(any(step.commanded) for _, step in play(arena, 10))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, 24])  # In the last, the two diagonals' ends disagree.
 def test_a_team_that_disagrees_on_ranges_comes_to_rest(seed):
     run = simulate(scenario(range_bias=0.01, seed=seed), 90)
     late = run.places[run.times >= 30]
-    assert edge_errors(run.team.shape, late).max() < 0.025
+    assert edge_errors(run.team.shape, late).max() < 0.02
     assert abs(late - late[0]).max() < 0.01
 
 

@@ -1,0 +1,34 @@
+"""Agreeing on size without a radio.
+
+A lens error makes one robot read every range a little long or short. Under eq. 10 robots that
+disagree either drift or bend the shape: on the rectangle, ±1% puts the diagonal 3% out. So a
+robot that cannot settle takes the size that the team has arrived at to be the right one.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+
+from controller.shape import Shape
+
+_MOST = 0.015
+_RATE = 0.5
+
+
+class RangeScale:
+    def __init__(self, shape: Shape) -> None:
+        self._slots = shape.slots
+        self._factor = 1.0
+
+    def corrected(self, places: Mapping[int, complex]) -> dict[int, complex]:
+        return {robot: place / self._factor for robot, place in places.items()}
+
+    def adopt(self, corrected: Mapping[int, complex], elapsed: float) -> None:
+        """Move a little toward the size of these places, the robot's own among them."""
+        size = _spread(corrected.values()) / _spread([self._slots[robot] for robot in corrected])
+        self._factor *= 1 + (size - 1) * min(1.0, _RATE * elapsed)
+        self._factor = max(1 - _MOST, min(1 + _MOST, self._factor))
+
+
+def _spread(points: Collection[complex]) -> float:
+    middle = sum(points) / len(points)
+    return math.sqrt(sum(abs(point - middle) ** 2 for point in points))
