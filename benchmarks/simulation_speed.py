@@ -48,8 +48,9 @@ def main() -> None:
         teams = ["rectangle", "lattice12", "lattice30", lattice(Path(folder), 100)]
         cases = [("rectangle", Sensor.CAMERA), *((team, Sensor.BEARINGS) for team in teams)]
         for team, sensor in cases:
+            # Short runs, so that the robots are moving throughout: rest costs less.
             scenario = load_scenario(team, sensor=sensor)
-            speed, step, seen = measure(scenario, 8)
+            speed, step, seen = measure(scenario, 3 if sensor is Sensor.CAMERA else 8)
             robots = len(scenario.team.colours)
             print(f"| {robots} | {sensor} | {seen:.0f} | {step:.3f} ms | {speed:.2g} |")
 

@@ -67,7 +67,7 @@ class Edges:
         share = (of_body * (fm - fb) - of_background * (bm - bb)) / (
             of_body * (ff - fb) - of_background * (fb - bb) + 1e-15
         )
-        offsets = (2 * share - 1) * _HALF
+        offsets = (2 * np.clip(share, 0, 1) - 1) * _HALF
         found = (ff - 2 * fb + bb > _LEAST_CONTRAST**2 * ff) & (abs(offsets) < 0.95 * _HALF)
         return offsets, found & self._is_body(lines[:, :, :2]).any(-1), pooled[:, :, 0]
 

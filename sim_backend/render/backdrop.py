@@ -49,16 +49,14 @@ class Backdrop:
 
     def draw(self, me: State) -> np.ndarray:
         cos, sin = np.cos(me.heading), np.sin(me.heading)
-        # Kept positive, because wrapping a negative coordinate is slow.
-        x, y = (
-            part * _TEXELS_PER_METRE % _TEXELS + 4 * _TEXELS
-            for part in (me.place.real, me.place.imag)
-        )
+        x, y = (part * _TEXELS_PER_METRE for part in (me.place.real, me.place.imag))
         u, v = cv2.split(cv2.transform(self._ground, np.array([[cos, -sin, x], [sin, cos, y]])))
+        # OpenCV's own wrapping is several times slower than this.
         u, v = (part - _TEXELS * np.floor(part / _TEXELS) for part in (u, v))
         floor = cv2.remap(self._floor, u, v, cv2.INTER_NEAREST, borderMode=cv2.BORDER_WRAP)
         small = cv2.blendLinear(floor, self._fixed, self._textured, self._plain)
-        return cv2.resize(small, self._size, interpolation=cv2.INTER_LINEAR)
+        width, height = self._size
+        return cv2.resize(small, (width, (height + 1) // 2)).repeat(2, axis=0)[:height]
 
 
 def _floor_texture() -> np.ndarray:

@@ -18,7 +18,7 @@ from vision.body import Body
 from vision.colour import TO_LINEAR, Colour, encode
 
 _SUN = cmath.rect(1, 2.2)
-_WHITE, _BLACK = np.full(3, 0.95), np.full(3, 0.02)
+_WHITE = np.full(3, 0.95)
 _PLAIN = np.ones((1, 1), np.float32)
 _MOTION_SAMPLES = 7
 _SPARE_NOISE = 1 << 16
@@ -40,14 +40,25 @@ class Renderer:
         self._light = np.array(scenery.light)
         own = _reflectance(colours[me])
         self._backdrop = Backdrop(self._rays, rig.mount.height, body, own, self._light)
+        self._scene: tuple[State, ...] | None = None
+        self._picture = np.zeros(0)
 
     def render(
         self, me: State, others: Sequence[State], posters: Sequence[solids.Face] = ()
     ) -> np.ndarray:
         """An 8-bit B, G, R frame. `posters` are placed in the robot's own frame."""
+        # A team at rest gives the same picture every time, but for its noise.
+        scene = None if posters else (me, *others)
+        if scene is None or scene != self._scene:
+            self._scene, self._picture = scene, self._expose(me, others, posters)
+        return self._with_noise(self._picture)
+
+    def _expose(
+        self, me: State, others: Sequence[State], posters: Sequence[solids.Face]
+    ) -> np.ndarray:
         scenery = self._scenery
         if not (scenery.blur or scenery.exposure_time):
-            return self._with_noise(self._draw(me, others, posters))
+            return self._draw(me, others, posters)
         moments = [0.0]
         if scenery.exposure_time:
             moments = (np.linspace(-0.5, 0.5, _MOTION_SAMPLES) * scenery.exposure_time).tolist()
@@ -55,7 +66,7 @@ class Renderer:
         light = np.asarray(sum(cv2.LUT(frame, TO_LINEAR) for frame in frames)) / len(moments)
         if scenery.blur:
             light = cv2.GaussianBlur(light, (0, 0), scenery.blur)
-        return self._with_noise(cv2.convertScaleAbs(encode(light)))
+        return cv2.convertScaleAbs(encode(light))
 
     def darkness(self) -> np.ndarray:
         """What a covered lens gives."""
@@ -93,9 +104,6 @@ class Renderer:
         solids.faces(
             canvas, solids.box_faces(place, heading, body.turret, heights, texture), _WHITE, sun
         )
-        mast = body.turret_top, self._rig.mount.height - 1e-3
-        if mast[1] > mast[0]:
-            solids.cylinder(canvas, place, body.radius / 25, mast, _BLACK, sun)
 
     def _with_noise(self, image: np.ndarray) -> np.ndarray:
         """Fresh noise would cost more than the picture, so a stored field is shifted instead."""
@@ -104,7 +112,8 @@ class Renderer:
             part[start : start + image.size].reshape(image.shape)
             for part in _noise(image.size, self._scenery.noise)
         )
-        return cv2.subtract(cv2.add(image, up, dst=image), down, dst=image)
+        noisy = cv2.add(image, up)
+        return cv2.subtract(noisy, down, dst=noisy)
 
 
 def _prop(canvas: Canvas, prop: Prop, place: complex, heading: float, sun: complex) -> None:

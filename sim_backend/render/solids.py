@@ -99,33 +99,46 @@ def faces(canvas: Canvas, solid: Sequence[Face], colour: np.ndarray, sun: comple
     outlines = canvas.rig.project(borders[..., 0] + 1j * borders[..., 1], borders[..., 2])
     if not (window := canvas.window(outlines)):
         return
-    rays = cv2.merge([canvas.rays.x[window], canvas.rays.y[window], -canvas.rays.slope[window]])
-    total = np.zeros((*rays.shape[:2], 2), np.float32)
+    rows, columns = window
+    brightness, cover = np.zeros((2, *canvas.rays.x[window].shape), np.float32)
     for (face, normal), outline in zip(facing, outlines, strict=True):
-        x, y, z = normal / np.linalg.norm(normal)
+        if not (own := canvas.window(outline)):
+            continue
+        x, y, z = (normal / np.sqrt(normal @ normal)).tolist()
         shade = _AMBIENT + _DIRECT * (x * sun.real + y * sun.imag) + (_FROM_ABOVE - _AMBIENT) * z
-        total += _sample_face(face._replace(corner=face.corner - lens), shade, outline, rays)
-    cover = np.ascontiguousarray(total[..., 1])
-    canvas.lay(window, colour, total[..., 0] / (cover + 1e-6), np.minimum(cover, 1))
+        rays = cv2.merge([canvas.rays.x[own], canvas.rays.y[own], -canvas.rays.slope[own]])
+        texture, share = _sample_face(face._replace(corner=face.corner - lens), outline, rays)
+        part = np.s_[
+            own[0].start - rows.start : own[0].stop - rows.start,
+            own[1].start - columns.start : own[1].stop - columns.start,
+        ]
+        brightness[part] += shade * texture * share
+        cover[part] += share
+    canvas.lay(window, colour, brightness / (cover + 1e-6), np.minimum(cover, 1))
 
 
 def point(ground: complex, z: float) -> np.ndarray:
     return np.array([ground.real, ground.imag, z])
 
 
-def _sample_face(face: Face, shade: float, outline: np.ndarray, rays: np.ndarray) -> np.ndarray:
-    """Brightness times coverage, and coverage. One texel is made one pixel, against aliasing."""
-    steps = np.nan_to_num(np.linalg.norm(np.diff(outline.reshape(4, -1, 2), axis=1), axis=-1))
-    sides = np.clip(np.ceil(steps.sum(1)), 1, 2000).astype(int)
-    width, height = max(sides[0], sides[2]), max(sides[1], sides[3])
-    texels = np.ones((height, width, 2), np.float32)
-    texels[..., 0] = shade * cv2.resize(face.texture, (width, height), interpolation=cv2.INTER_AREA)
+def _sample_face(
+    face: Face, outline: np.ndarray, rays: np.ndarray
+) -> tuple[np.ndarray | float, np.ndarray]:
+    """Each ray's reflectance and coverage. One texel is made one pixel, against aliasing."""
+    steps = abs(np.diff(outline.view(complex).reshape(4, -1)))
+    top, right, bottom, left = np.nansum(steps, axis=1).tolist()
+    width, height = (min(int(side) + 1, 2000) for side in (max(top, bottom), max(left, right)))
     to_texel = np.array([[width, 0, -0.5], [0, height, -0.5], [0, 0, 1]])
     to_face = np.linalg.inv(np.array([face.right, face.down, face.corner]).T)
     u, v, w = cv2.split(cv2.transform(rays, to_texel @ to_face))
-    behind = w < 1e-6
-    w[behind], u[behind] = 1, -9
-    return cv2.remap(texels, cv2.divide(u, w), cv2.divide(v, w), cv2.INTER_LINEAR)
+    w = np.maximum(w, 1e-6)  # Rays that point away land far outside.
+    u, v = cv2.divide(u, w), cv2.divide(v, w)
+    inside = np.minimum(np.minimum(u + 1, width - u), np.minimum(v + 1, height - v))
+    share = np.clip(inside, 0, 1)
+    if face.texture.size == 1:
+        return face.texture.item(), share
+    texels = cv2.resize(face.texture, (width, height), interpolation=cv2.INTER_AREA)
+    return cv2.remap(texels, u, v, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE), share
 
 
 def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
