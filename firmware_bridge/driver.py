@@ -62,6 +62,10 @@ class Driver(ABC):
         """Leave the board safe before the port closes."""
         self.port.write(self.stop_bytes())
 
+    def forget_counts(self) -> None:
+        """A board that has restarted counts from zero again."""
+        self._counts = None
+
     def counts_per_second(self, speeds: Sequence[float], most: int) -> list[int]:
         counts = [speed * self.wiring.counts_per_metre for speed in speeds]
         scale = min(1.0, most / max(*map(abs, counts), 1))

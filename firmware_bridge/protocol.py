@@ -29,6 +29,7 @@ class Flag(IntFlag):
     GREETED = 1
     TIMED_OUT = 2
     REFUSED = 4
+    STALLED = 8
 
 
 class Message(NamedTuple):

@@ -42,6 +42,11 @@ class Native(Driver):
             raise LinkError("the board's status was cut short")
         if not status[0] & Flag.GREETED.value:
             raise LinkError("the board has restarted; check its power supply")
+        if status[0] & Flag.STALLED.value:
+            raise BoardError(
+                "a wheel stalled at full power, or its encoder is unplugged or counts backward. "
+                "Free the wheel or mend the wiring, then reset the board."
+            )
         if status[0] & Flag.REFUSED.value:
             raise LinkError("the board refused a command as stale")
         return struct.unpack_from(f"<{self.wiring.wheels}i", status, 1)

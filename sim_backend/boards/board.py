@@ -21,6 +21,13 @@ class Board(ABC):
     def receive(self, data: bytes, now: float) -> bytes:
         """Take bytes from the host, in any pieces, and give the reply."""
 
+    def take(self, size: int) -> bytes:
+        """The first `size` pending bytes, or none if they have not all come."""
+        if len(self.pending) < size:
+            return b""
+        taken, self.pending = self.pending[:size], self.pending[size:]
+        return taken
+
     def watch(self, now: float) -> None:
         if now - self.fed_at > self.timeout:
             self.motors.stop()

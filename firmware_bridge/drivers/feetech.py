@@ -1,0 +1,138 @@
+"""Feetech STS3215 bus servos in velocity mode, as on LeKiwi. They have no timeout of their own."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+
+from firmware_bridge.driver import Driver
+from firmware_bridge.errors import BoardError, LinkError
+
+HEADER, BROADCAST = b"\xff\xff", 0xFE
+READ, WRITE, SYNC_READ, SYNC_WRITE = 0x02, 0x03, 0x82, 0x83
+STS3215, VELOCITY_MODE = 777, 1
+# With this bit of PHASE clear, the unit of speed is 50 steps/s instead of one.
+FINE_SPEED = 1 << 2
+_TOP_SPEED = 3000
+_FAULTS = {
+    1: "bad voltage",
+    2: "a sensor fault",
+    4: "overheating",
+    8: "overcurrent",
+    32: "overload",
+}
+
+
+class Register(IntEnum):
+    MODEL = 3
+    PHASE = 18
+    MODE = 33
+    TORQUE = 40
+    ACCELERATION = 41
+    GOAL_SPEED = 46
+    LOCK = 55
+    PRESENT_SPEED = 58
+
+
+def packet(servo: int, code: int, parameters: bytes) -> bytes:
+    """A request, where `code` is the instruction; or a reply, where it is the error bits."""
+    content = bytes([servo, len(parameters) + 2, code]) + parameters
+    return HEADER + content + bytes([~sum(content) & 0xFF])
+
+
+def encode_speed(steps: int) -> bytes:
+    """Sign and magnitude, not two's complement."""
+    return (abs(steps) | (steps < 0) << 15).to_bytes(2, "little")
+
+
+def decode_speed(data: bytes) -> int:
+    word = int.from_bytes(data, "little")
+    return -(word & 0x7FFF) if word >> 15 else word
+
+
+class Feetech(Driver):
+    baud = 1_000_000
+    _last_reading: tuple[float, list[int]] | None = None
+
+    @staticmethod
+    def default_addresses(wheels: int) -> tuple[int, ...]:
+        return tuple(range(7, 7 + wheels))
+
+    def start(self) -> None:
+        self._last_reading = None
+        for servo in self.wiring.addresses:
+            self._prepare(servo)
+        # Speed before torque: a goal left over from an earlier run would start at once.
+        self.port.write(self.stop_bytes())
+        for servo in self.wiring.addresses:
+            self._write(servo, Register.TORQUE, 1)
+
+    def set_speeds(self, speeds: Sequence[float]) -> None:
+        self.port.write(self._goals(self.counts_per_second(speeds, _TOP_SPEED)))
+
+    def travel(self) -> list[float]:
+        """Speed commands get no answer, so this is also what notices a dead bus."""
+        servos = self.wiring.addresses
+        request = packet(BROADCAST, SYNC_READ, bytes([Register.PRESENT_SPEED, 2, *servos]))
+        replies = self.ask(request, 8 * len(servos))
+        speeds = [
+            decode_speed(self._unwrap(servo, replies[8 * index : 8 * index + 8]))
+            for index, servo in enumerate(servos)
+        ]
+        now = self.clock.monotonic()
+        (then, before), self._last_reading = self._last_reading or (now, speeds), (now, speeds)
+        scale = (now - then) / 2 / self.wiring.counts_per_metre
+        return [(old + new) * scale for old, new in zip(before, speeds, strict=True)]
+
+    def stop_bytes(self) -> bytes:
+        return self._goals([0] * self.wiring.wheels)
+
+    def finish(self) -> None:
+        super().finish()
+        for servo in self.wiring.addresses:
+            self._write(servo, Register.TORQUE, 0)
+
+    def _prepare(self, servo: int) -> None:
+        if (model := self._read(servo, Register.MODEL, 2)) != STS3215:
+            raise BoardError(f"servo {servo} is model {model}, no STS3215. Check drive.addresses.")
+        # These two live in EEPROM, so they are written only when wrong.
+        phase = self._read(servo, Register.PHASE, 1)
+        for register, value in (
+            (Register.MODE, VELOCITY_MODE),
+            (Register.PHASE, phase | FINE_SPEED),
+        ):
+            if self._read(servo, register, 1) == value:
+                continue
+            for step in (
+                (Register.TORQUE, 0),
+                (Register.LOCK, 0),
+                (register, value),
+                (Register.LOCK, 1),
+            ):
+                self._write(servo, *step)
+            if self._read(servo, register, 1) != value:
+                raise BoardError(
+                    f"servo {servo} will not enter velocity mode. Replace or reset it."
+                )
+        self._write(servo, Register.ACCELERATION, 254)
+
+    def _goals(self, steps: Sequence[int]) -> bytes:
+        pairs = zip(self.wiring.addresses, steps, strict=True)
+        goals = b"".join(bytes([servo]) + encode_speed(speed) for servo, speed in pairs)
+        return packet(BROADCAST, SYNC_WRITE, bytes([Register.GOAL_SPEED, 2]) + goals)
+
+    def _read(self, servo: int, register: Register, size: int) -> int:
+        reply = self.ask(packet(servo, READ, bytes([register, size])), 6 + size)
+        return int.from_bytes(self._unwrap(servo, reply), "little")
+
+    def _write(self, servo: int, register: Register, value: int) -> None:
+        self._unwrap(servo, self.ask(packet(servo, WRITE, bytes([register, value])), 6))
+
+    def _unwrap(self, servo: int, reply: bytes) -> bytes:
+        errors, data = reply[4], reply[5:-1]
+        if reply != packet(servo, errors, data):
+            raise LinkError(f"servo {servo}'s reply was garbled")
+        if errors:
+            faults = (
+                " and ".join(name for bit, name in _FAULTS.items() if errors & bit) or "a fault"
+            )
+            raise BoardError(f"servo {servo} reports {faults}. Check its supply and its load.")
+        return data

@@ -1,0 +1,46 @@
+"""The ros_arduino_bridge sketch: lines of text, and a two-second timeout that cannot be set."""
+
+import re
+from collections.abc import Sequence
+
+from firmware_bridge.driver import Driver, Wiring
+from firmware_bridge.errors import BoardError, LinkError
+
+FRAME = 0.033
+
+
+class RosArduinoBridge(Driver):
+    baud = 57600
+    wheel_counts = (2,)
+
+    @staticmethod
+    def least_speed(wiring: Wiring) -> float:
+        """Speeds are whole counts per frame."""
+        return 1 / FRAME / wiring.counts_per_metre
+
+    def start(self) -> None:
+        self._say("b", rb"\d+")
+        self.set_speeds([0.0, 0.0])
+
+    def set_speeds(self, speeds: Sequence[float]) -> None:
+        left, right = self.counts_per_second([speed * FRAME for speed in speeds], 0x7FFF)
+        self._say(f"m {left} {right}", rb"OK")
+
+    def travel(self) -> list[float]:
+        counts = self._say("e", rb"-?\d+ -?\d+").split()
+        return self.travel_to([int(count) for count in counts], 32)
+
+    def stop_bytes(self) -> bytes:
+        return b"m 0 0\r"
+
+    def _say(self, request: str, expected: bytes) -> bytes:
+        self.port.reset_input_buffer()
+        self.port.write(request.encode() + b"\r")
+        reply = self.port.read_until(b"\r\n", 40)
+        if reply == b"Invalid Command\r\n" and request == "m 0 0":
+            raise BoardError(
+                "the sketch has no motor commands. Define USE_BASE and flash it again."
+            )
+        if not re.fullmatch(expected + b"\r\n", reply):
+            raise LinkError("the board's reply was garbled" if reply else "the board is silent")
+        return reply

@@ -1,0 +1,23 @@
+"""An Arduino running ros_arduino_bridge."""
+
+import re
+
+from firmware_bridge.drivers.ros_arduino_bridge import FRAME
+from sim_backend.boards.board import Board
+
+
+class RosArduinoBoard(Board):
+    timeout = 2.0
+
+    def receive(self, data: bytes, now: float) -> bytes:
+        *lines, self.pending = (self.pending + data).split(b"\r")
+        return b"".join(self._obey(line.strip(), now).encode() + b"\r\n" for line in lines)
+
+    def _obey(self, line: bytes, now: float) -> str:
+        if speeds := re.fullmatch(rb"m (-?\d+) (-?\d+)", line):
+            self.motors.command([int(counts) / FRAME for counts in speeds.groups()])
+            self.fed_at = now
+            return "OK"
+        if line == b"e":
+            return " ".join(map(str, self.motors.counts()))
+        return "57600" if line == b"b" else "Invalid Command"
