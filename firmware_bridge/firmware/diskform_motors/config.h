@@ -1,0 +1,24 @@
+// Everything that depends on your robot. The rest of the sketch needs no edits.
+#pragma once
+#include <Arduino.h>
+
+struct MotorPins {
+  uint8_t pwm, forward, backward, encoderA, encoderB;
+};
+
+// One row for each motor, in channel order. For two motors, delete the last row.
+// Driven forward, a motor's encoder must count up: if it does not, swap its A and B.
+const MotorPins PINS[] = {
+    // pwm, forward, backward, encoder A, encoder B
+    {9, 2, 3, A0, A1},
+    {10, 4, 5, A2, A3},
+    {11, 6, 7, A4, A5},
+};
+const uint8_t MOTOR_COUNT = sizeof(PINS) / sizeof(PINS[0]);
+
+// Encoder counts per second at full power, counting every edge of A and B. Roughly right will do.
+const float FULL_SPEED = 3000;
+
+// The speed loop, in shares of FULL_SPEED. Lower both if a wheel hunts.
+const float PROPORTIONAL_GAIN = 1.0;
+const float INTEGRAL_GAIN = 14.0;  // per second
