@@ -42,7 +42,7 @@ class SerialPort:
                 path, baud, timeout=REPLY_TIMEOUT, write_timeout=REPLY_TIMEOUT, exclusive=True
             )
         except (OSError, ValueError, termios.error) as error:
-            raise PortError(f"drive.port: {_why_not_open(path, error)}") from error
+            raise PortError(_why_not_open(path, error)) from error
 
     def fileno(self) -> int:
         return self._serial.fileno()
