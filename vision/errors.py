@@ -7,3 +7,7 @@ class ImageError(ValueError):
 
 class CameraError(RuntimeError):
     """A camera that is missing, busy or has stopped."""
+
+
+class FootageEndedError(CameraError):
+    """A video or a folder of images has been played to its end."""

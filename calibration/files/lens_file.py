@@ -1,5 +1,6 @@
 """Read a lens from any supported format, and write one."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import yaml
@@ -10,6 +11,8 @@ from calibration.files.document import parse_yaml
 from calibration.files.text import read_text
 from calibration.lens import Lens
 from calibration.models import Mirror
+
+_MODE = "diskform_camera_mode"
 
 
 def read_lens(path: Path, hints: Hints | None = None) -> Lens:
@@ -32,7 +35,18 @@ def read_lens(path: Path, hints: Hints | None = None) -> Lens:
     )
 
 
-def lens_text(lens: Lens) -> str:
+def read_mode(path: Path) -> dict[str, list[float]]:
+    """The camera's settings at calibration, which only `diskform calibrate lens` records."""
+    if _MODE not in (text := read_text(path)):
+        return {}
+    document = parse_yaml(path, text)
+    mode = document.get(_MODE)
+    return {key: document.numbers(_MODE, key) for key in mode} if isinstance(mode, dict) else {}
+
+
+def lens_text(lens: Lens, mode: Mapping[str, list[float]] | None = None) -> str:
     """ROS camera_info for a pinhole or a fisheye; Kalibr for a mirror, which ROS cannot hold."""
     content = kalibr.describe(lens) if isinstance(lens, Mirror) else ros.describe(lens)
-    return yaml.safe_dump(content, sort_keys=False, default_flow_style=None)
+    return yaml.safe_dump(
+        content | ({_MODE: dict(mode)} if mode else {}), sort_keys=False, default_flow_style=None
+    )

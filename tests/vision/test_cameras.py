@@ -1,0 +1,205 @@
+"""One contract for every camera. picamera2 and V4L2 are mocks here: no device has been tried."""
+
+import sys
+import threading
+import time
+from contextlib import closing, contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+import cv2
+import numpy as np
+import pytest
+
+from diskform.simulation.arena import build_renderer, build_world
+from sim_backend.camera import SimCamera
+from sim_backend.shutter import Shutter, Timing
+from tests.support import scenario
+from vision.cameras.camera import Frame, Settings
+from vision.cameras.feed import FeedWriter
+from vision.cameras.opening import open_camera
+from vision.errors import CameraError, ImageError
+
+SIZE, FPS = (96, 64), 50
+SETTINGS = Settings(SIZE, FPS, sensor_mode=(1640, 1232))
+RED = np.full((64, 96, 3), (20, 20, 220), np.uint8)
+
+
+class FakePicamera2:
+    sensor_modes = (
+        {"size": (640, 480), "bit_depth": 10, "crop_limits": (1000, 752, 1280, 960)},
+        {"size": (1640, 1232), "bit_depth": 10, "crop_limits": (0, 0, 3280, 2464)},
+        {"size": (3280, 2464), "bit_depth": 10, "crop_limits": (0, 0, 3280, 2464)},
+    )
+    camera_controls = ("AfMode", "LensPosition")
+    plugged, unreleased, latest = True, 0, None
+
+    def __init__(self):
+        if not self.plugged:
+            raise IndexError
+        type(self).latest, self.controls, self.closed = self, {}, False
+
+    def create_video_configuration(self, *, main, sensor, buffer_count, queue, controls):
+        return {"main": main, "sensor": sensor, "queue": queue, "controls": controls}
+
+    def configure(self, configuration):
+        self.configuration, self.controls = configuration, configuration["controls"]
+
+    def set_controls(self, controls):
+        self.controls |= controls
+
+    def capture_request(self, *, wait):
+        time.sleep(1 / FPS)
+        if not self.plugged:
+            raise TimeoutError
+        self.unreleased += 1
+        metadata = {"ExposureTime": 16000, "AnalogueGain": 2.0, "ColourGains": (1.5, 1.8)}
+        metadata |= {"SensorTimestamp": time.monotonic_ns(), "ScalerCrop": (0, 0, 3280, 2464)}
+        image = RED if self.configuration["main"]["format"] == "RGB888" else RED[..., ::-1]
+        return SimpleNamespace(
+            make_array=lambda _: image.copy(), get_metadata=lambda: metadata, release=self._release
+        )
+
+    def _release(self):
+        self.unreleased -= 1
+
+    def start(self): ...
+    def cancel_all_and_flush(self): ...
+    def close(self):
+        self.closed = True
+
+
+class FakeVideoCapture:
+    latest = None
+
+    def __init__(self, path, backend):
+        assert backend == cv2.CAP_V4L2
+        type(self).latest, self.controls = self, {}
+
+    def set(self, control, value):
+        self.controls[control] = value
+        return True
+
+    def get(self, control):
+        return 1000 * time.monotonic()
+
+    def read(self):
+        time.sleep(1 / FPS)
+        return True, RED.copy()
+
+    def release(self): ...
+
+
+@pytest.fixture
+def picamera2(monkeypatch):
+    monkeypatch.setitem(sys.modules, "picamera2", SimpleNamespace(Picamera2=FakePicamera2))
+
+
+@contextmanager
+def device(kind, folder, monkeypatch):
+    """The `camera.source` of a device that shows red."""
+    if kind == "v4l2":
+        monkeypatch.setattr(cv2, "VideoCapture", FakeVideoCapture)
+        monkeypatch.setattr(Path, "is_char_device", lambda path: path.name == "video0")
+        (folder / "video0").touch()
+    elif kind == "folder":
+        for index in range(400):
+            cv2.imwrite(str(folder / f"{index}.png"), RED)
+    elif kind == "video":
+        writer = cv2.VideoWriter(str(folder / "a.avi"), cv2.VideoWriter.fourcc(*"MJPG"), FPS, SIZE)
+        for _ in range(400):
+            writer.write(RED)
+        writer.release()
+    done, feed = threading.Event(), FeedWriter(folder / "a.feed", SIZE)
+
+    def publish():
+        while not done.wait(1 / FPS):
+            feed.publish(Frame(RED, time.monotonic()))
+
+    threading.Thread(target=publish).start()
+    names = {"v4l2": "video0", "folder": "", "video": "a.avi", "feed": "a.feed"}
+    try:
+        yield str(folder / names[kind]) if kind in names else kind
+    finally:
+        done.set()
+
+
+REAL = ["picamera2", "v4l2", "folder", "video", "feed"]
+
+
+@pytest.fixture(params=[*REAL, "simulated"])
+def camera(request, tmp_path, monkeypatch, picamera2):
+    """A camera, its size, its clock, and a way to let time pass."""
+    if request.param != "simulated":
+        with (
+            device(request.param, tmp_path, monkeypatch) as source,
+            closing(open_camera(source, SETTINGS)) as opened,
+        ):
+            yield opened, SIZE, time.monotonic, time.sleep
+        return
+    setting = scenario()
+    world = build_world(setting)
+    shutter = Shutter(world, 1, Timing(FPS, 0.01, 0), np.random.default_rng(0))
+
+    def wait(seconds):
+        for _ in range(round(seconds / 0.005)):
+            world.advance(0.005)
+            shutter.advance()
+
+    yield SimCamera(shutter, build_renderer(setting, 1)), (1232, 1232), lambda: world.time, wait
+
+
+def test_a_camera_gives_its_newest_frame_once_in_bgr_with_its_capture_time(camera):
+    opened, (width, height), now, wait = camera
+    wait(0.1)
+    first = opened.read(2)
+    wait(0.6)
+    second, again = opened.read(2), opened.read(0)
+    assert (second.image.shape, second.image.dtype) == ((height, width, 3), np.uint8)
+    assert cv2.inRange(second.image, (0, 0, 180), (70, 70, 255)).sum() > 255 * 1000
+    assert first.time + 0.3 < second.time <= now()
+    assert again is None or again.time > second.time
+
+
+@pytest.mark.parametrize("kind", REAL)
+def test_a_size_other_than_the_calibrations_is_refused(kind, tmp_path, monkeypatch, picamera2):
+    with device(kind, tmp_path, monkeypatch) as source, pytest.raises(ImageError, match="96 x 64"):
+        open_camera(source, Settings((192, 128), FPS, (1640, 1232)))
+
+
+def test_a_pi_camera_is_locked_in_its_widest_mode_with_a_short_exposure(picamera2):
+    with pytest.warns(UserWarning, match="sensor mode"):
+        open_camera("picamera2", Settings(SIZE, FPS)).close()
+    fake = FakePicamera2.latest
+    assert fake.configuration["sensor"]["output_size"] == (1640, 1232)
+    assert not fake.configuration["queue"]
+    locks = {"ExposureTime": 8000, "AnalogueGain": 4.0, "ColourGains": (1.5, 1.8), "AfMode": 0}
+    assert locks.items() <= fake.controls.items()
+    assert (fake.closed, fake.unreleased) == (True, 0)
+
+
+def test_a_mode_other_than_the_calibrations_is_refused(picamera2):
+    with pytest.raises(ImageError, match=r"crop is .* but was"):
+        open_camera("picamera2", SETTINGS, {"crop": [1000, 752, 1280, 960]})
+    with pytest.raises(ImageError, match=r"Use: \[640, 480\]"):
+        open_camera("picamera2", Settings(SIZE, FPS, (800, 600)))
+    assert FakePicamera2.latest.closed
+
+
+def test_a_usb_camera_is_locked(tmp_path, monkeypatch):
+    with device("v4l2", tmp_path, monkeypatch) as source:
+        open_camera(source, Settings(SIZE, FPS, exposure=0.005)).close()
+    controls = FakeVideoCapture.latest.controls
+    locks = cv2.CAP_PROP_AUTO_EXPOSURE, cv2.CAP_PROP_AUTO_WB, cv2.CAP_PROP_AUTOFOCUS
+    assert [controls[control] for control in (*locks, cv2.CAP_PROP_EXPOSURE)] == [1, 0, 0, 50]
+    assert next(iter(controls)) == cv2.CAP_PROP_FOURCC
+
+
+def test_a_lost_camera_says_so_and_is_opened_again(picamera2, monkeypatch):
+    with closing(open_camera("picamera2", SETTINGS)) as opened:
+        monkeypatch.setattr(FakePicamera2, "plugged", False)
+        with pytest.raises(CameraError, match="ribbon cable"):
+            for _ in range(50):
+                opened.read(0.1)
+        monkeypatch.setattr(FakePicamera2, "plugged", True)
+        assert opened.read(10) is not None

@@ -1,0 +1,57 @@
+"""A video file or a folder of images, played as a live camera would give them."""
+
+import time
+from collections.abc import Callable, Generator
+from functools import partial
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from vision.cameras.camera import Frame
+from vision.errors import FootageEndedError, ImageError
+from vision.images import images_in, read_colour_image
+
+Decode = Callable[[], np.ndarray]
+
+
+def stills(path: Path) -> Generator[Decode, None, None]:
+    """For each frame, a function that decodes it; a frame that is skipped costs little."""
+    if path.is_dir():
+        if not (images := images_in(path)):
+            raise ImageError(f"{path}: there are no images in it. Add JPEG or PNG files.")
+        yield from (partial(read_colour_image, image) for image in images)
+        return
+    video = cv2.VideoCapture(str(path))
+    try:
+        video.set(cv2.CAP_PROP_ORIENTATION_AUTO, 0)
+        if not video.grab():
+            raise ImageError(f"{path}: this is no video that OpenCV can read. Try MJPEG in an AVI.")
+        while True:
+            yield lambda: video.retrieve()[1]
+            if not video.grab():
+                return
+    finally:
+        video.release()
+
+
+class Footage:
+    """Frames are due `fps` times a second from the first, and late ones are skipped."""
+
+    def __init__(self, path: Path, fps: float) -> None:
+        self._path, self._period = path, 1 / fps
+        self.mode: dict[str, list[float]] = {}
+        self._stills = stills(path)
+        self._due: float | None = None
+
+    def grab(self) -> Frame:
+        for decode in self._stills:
+            now = time.monotonic()
+            self._due = now if self._due is None else self._due + self._period
+            if now < self._due + self._period:
+                time.sleep(max(0.0, self._due - now))
+                return Frame(decode(), self._due)
+        raise FootageEndedError(f"{self._path} has been played to its end.")
+
+    def close(self) -> None:
+        self._stills.close()

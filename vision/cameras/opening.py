@@ -1,0 +1,79 @@
+"""From `camera.source` to a running camera, refusing one that does not match its calibration."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from vision.cameras import feed, v4l2
+from vision.cameras.camera import Frame, Settings, Source
+from vision.cameras.footage import Footage
+from vision.cameras.picamera import PiCamera
+from vision.cameras.streaming import Streaming
+from vision.errors import CameraError, ImageError
+
+PICAMERA = "picamera2"
+
+
+def open_camera(
+    source: str, settings: Settings, mode: Mapping[str, list[float]] | None = None
+) -> Streaming:
+    """`mode` is what the camera reported when its lens was calibrated."""
+    return Streaming(lambda: _Checked.opened(_open_source(source, settings), settings, mode or {}))
+
+
+def is_live(source: str) -> bool:
+    path = Path(source)
+    return source == PICAMERA or path.suffix == feed.SUFFIX or path.is_char_device()
+
+
+def _open_source(source: str, settings: Settings) -> Source:
+    if source == PICAMERA:
+        return PiCamera(settings)
+    path = Path(source)
+    if not path.exists():
+        found = ", ".join(map(str, v4l2.devices())) or "none"
+        raise CameraError(
+            f"{path} does not exist. Plug the camera in, or name another. Devices found: {found}."
+        )
+    if path.is_char_device():
+        return v4l2.V4l2Camera(path, settings)
+    return feed.Feed(path) if path.suffix == feed.SUFFIX else Footage(path, settings.fps)
+
+
+@dataclass
+class _Checked:
+    """A source whose first frame has come, so that its faults show before any wheel turns."""
+
+    source: Source
+    mode: dict[str, list[float]]
+    size: tuple[int, int] | None
+    first: Frame | None = None
+
+    @classmethod
+    def opened(cls, source: Source, settings: Settings, mode: Mapping[str, list[float]]) -> Source:
+        checked = cls(source, source.mode, settings.size)
+        try:
+            for key, value in source.mode.items():
+                if mode.get(key, value) != value:
+                    raise ImageError(
+                        f"the camera's {key} is {value}, but was {mode[key]} when the lens was "
+                        "calibrated. Restore the setting, or calibrate again."
+                    )
+            checked.first = checked.grab()
+        except BaseException:
+            source.close()
+            raise
+        return checked
+
+    def grab(self) -> Frame:
+        frame, self.first = self.first or self.source.grab(), None
+        height, width = frame.image.shape[:2]
+        if self.size and (width, height) != self.size:
+            raise ImageError(
+                f"the camera gives {width} x {height}, not the {self.size[0]} x {self.size[1]} of "
+                "its calibration. A lens does not scale between sizes: calibrate at this one."
+            )
+        return frame
+
+    def close(self) -> None:
+        self.source.close()

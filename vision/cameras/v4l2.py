@@ -1,0 +1,89 @@
+"""A USB camera, through OpenCV's V4L2 backend."""
+
+import os
+import time
+import warnings
+from pathlib import Path
+
+import cv2
+
+from vision.cameras.camera import Frame, Settings
+from vision.errors import CameraError
+
+_MANUAL_EXPOSURE, _AUTOMATIC_EXPOSURE = 1, 3
+_EXPOSURE_UNIT = 1e-4
+_SETTLING_FRAMES = 20
+
+
+def devices() -> list[Path]:
+    """Names under by-id come first, since they survive replugging."""
+    return [*sorted(Path("/dev/v4l/by-id").glob("*-index0")), *sorted(Path("/dev").glob("video*"))]
+
+
+class V4l2Camera:
+    def __init__(self, path: Path, settings: Settings) -> None:
+        self._path, self._period = path, 1 / settings.fps
+        self.mode: dict[str, list[float]] = {}
+        if not os.access(path, os.R_OK | os.W_OK):
+            raise CameraError(
+                f"permission to open {path} is denied. "
+                "Run `sudo usermod -aG video $USER`, then log in again."
+            )
+        # Otherwise a stalled camera holds a read for ten seconds.
+        os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", "2")
+        self._capture = cv2.VideoCapture(str(path), cv2.CAP_V4L2)
+        try:
+            self._start(settings)
+        except BaseException:
+            self.close()
+            raise
+
+    def grab(self) -> Frame:
+        delivered, image = self._capture.read()
+        if not delivered:
+            raise CameraError(
+                f"{self._path} gives no frames. Check its cable, and stop any other program "
+                f"that has it: `fuser -v {self._path}` names it."
+            )
+        now, stamp = time.monotonic(), self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
+        # Most drivers stamp frames on the monotonic clock. For the rest, allow one period.
+        return Frame(image, stamp if 0 <= now - stamp < 5 else now - self._period)
+
+    def close(self) -> None:
+        self._capture.release()
+
+    def _start(self, settings: Settings) -> None:
+        capture = self._capture
+        # The format must be set before the size. Raw frames are too slow for USB 2.
+        capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))
+        if settings.size:
+            capture.set(cv2.CAP_PROP_FRAME_WIDTH, settings.size[0])
+            capture.set(cv2.CAP_PROP_FRAME_HEIGHT, settings.size[1])
+        capture.set(cv2.CAP_PROP_FPS, settings.fps)
+        capture.set(cv2.CAP_PROP_AUTO_EXPOSURE, _AUTOMATIC_EXPOSURE)
+        capture.set(cv2.CAP_PROP_AUTO_WB, 1)
+        for _ in range(_SETTLING_FRAMES):
+            self.grab()
+
+        capture.set(cv2.CAP_PROP_AUTOFOCUS, 0)  # A fixed-focus lens refuses this, harmlessly.
+        locks = {
+            "exposure": capture.set(cv2.CAP_PROP_AUTO_EXPOSURE, _MANUAL_EXPOSURE),
+            "white balance": capture.set(cv2.CAP_PROP_AUTO_WB, 0),
+        }
+        for name, control, value in (
+            (
+                "exposure",
+                cv2.CAP_PROP_EXPOSURE,
+                settings.exposure and settings.exposure / _EXPOSURE_UNIT,
+            ),
+            ("gain", cv2.CAP_PROP_GAIN, settings.gain),
+            ("focus", cv2.CAP_PROP_FOCUS, settings.focus),
+        ):
+            if value is not None:
+                locks[name] = capture.set(control, value)
+        if loose := [name for name, locked in locks.items() if not locked]:
+            warnings.warn(
+                f"{self._path} would not lock its {' or '.join(loose)}. "
+                f"`v4l2-ctl -d {self._path} --list-ctrls` shows what it can do.",
+                stacklevel=2,
+            )
