@@ -1,22 +1,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-bookworm lint bench
 
 demo: .venv/installed
 	$(BIN)/diskform sim rectangle --sensor camera --out out/demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
-bench: .venv/installed
-	$(BIN)/python -m benchmarks.vision_speed
+# The oldest libraries that we support: Raspberry Pi OS Bookworm's picamera2 needs numpy 1.
+test-bookworm: .venv-bookworm/installed
+	.venv-bookworm/bin/pytest -q -n auto --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
+
+bench: .venv/installed
+	$(BIN)/python -m benchmarks.vision_speed
+	$(BIN)/python -m benchmarks.simulation_speed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -25,4 +30,9 @@ lint: .venv/installed-dev
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@
+
+.venv-bookworm/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-bookworm
+	.venv-bookworm/bin/pip install --quiet --editable ".[dev]" "numpy==1.24.*" "opencv-python-headless==4.11.*"
 	touch $@

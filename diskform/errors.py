@@ -1,2 +1,9 @@
+"""Failures that the user can mend. Each message names the cause and the fix."""
+
+
 class UsageError(ValueError):
-    """Options or arguments that cannot work. The message says what to give instead."""
+    """Options or arguments that cannot work."""
+
+
+class RunError(RuntimeError):
+    """A run that could not go on."""

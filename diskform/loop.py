@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from controller.situation import Command, Phase, Pilot, Pose, Situation, Twist
 from diskform.eyes import Eyes, Look
-from diskform.orders import Orders
+from diskform.orders import HALTED, Orders
 from firmware_bridge.drive import Drive
 from firmware_bridge.port import Clock
 
@@ -65,7 +65,7 @@ class RobotLoop:
             self._sighted_at, self._eye_fault = arrival, None
 
         if self.orders.halted:
-            return "stopped by the operator"
+            return HALTED
         if self._drive.link.fault:
             return f"the motor board is lost: {self._drive.link.fault}"
         if now - self._sighted_at > LONGEST_BLIND:

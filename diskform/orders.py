@@ -5,6 +5,8 @@ import math
 from controller.situation import Twist
 from firmware_bridge.port import Clock
 
+HALTED = "the operator pressed Stop"
+
 
 class Orders:
     def __init__(self, clock: Clock) -> None:

@@ -1,5 +1,6 @@
 """A finished run, and the verdict on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -55,7 +56,7 @@ class Run:
     times: np.ndarray
     places: np.ndarray
     headings: np.ndarray
-    phases: list[list[Phase]]
+    phases: list[Sequence[Phase | None]]
     least_gap: float
     pictures: list[Picture] = field(default_factory=list)
 

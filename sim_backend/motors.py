@@ -24,6 +24,10 @@ class Motors:
     def stop(self) -> None:
         self.commanded = [0.0] * len(self.commanded)
 
+    @property
+    def idle(self) -> bool:
+        return not (any(self.commanded) or any(self.speeds))
+
     def counts(self) -> list[int]:
         return [math.floor(rim * self.counts_per_metre) for rim in self.travel]
 

@@ -37,7 +37,7 @@ class Machine:
 
     def advance(self, seconds: float) -> None:
         motors = self.board.motors
-        if not (any(motors.commanded) or any(motors.speeds)):
+        if motors.idle:
             return
         motors.advance(seconds)
         velocity, turn = (0j, 0.0) if self.lifted else self.kinematics.motion(motors.speeds)

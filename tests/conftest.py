@@ -1,12 +1,12 @@
+import os
 from typing import NamedTuple
 
-import cv2
 import pytest
 
 from diskform.cli.main import main
 
-# The tests already run one process on each core.
-cv2.setNumThreads(1)
+# The tests already run one process on each core. These must be set before the libraries load.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OPENCV_FOR_THREADS_NUM"] = "1"
 
 
 class Result(NamedTuple):

@@ -1,5 +1,6 @@
 """The `diskform` command. Each subcommand imports what it needs only when it runs."""
 
+import os
 import sys
 import warnings
 from importlib.metadata import version
@@ -8,9 +9,9 @@ from typing import Annotated, NoReturn
 import typer
 
 from calibration.errors import CalibrationError, FileError
-from diskform.cli import check, detect, examples, sim, sweep
+from diskform.cli import check, detect, doctor, examples, run, sim, sweep
 from diskform.cli.terminal import err, out
-from diskform.errors import UsageError
+from diskform.errors import RunError, UsageError
 from firmware_bridge.errors import LinkError
 from vision.errors import CameraError, ImageError
 
@@ -21,7 +22,15 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (sim.sim, sweep.sweep, check.check, examples.examples, detect.detect):
+for command in (
+    sim.sim,
+    sweep.sweep,
+    check.check,
+    examples.examples,
+    detect.detect,
+    doctor.doctor,
+    run.run,
+):
     app.command()(command)
 
 
@@ -45,13 +54,15 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit status: 0 success, 1 the run failed, 2 bad input."""
+    # Set before numpy loads. Our matrices are tiny, and idle workers would spin on other cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: err.print(f"note: {message}")
         try:
             app(arguments, prog_name="diskform")
         except (FileError, ImageError, CalibrationError, UsageError) as error:
             _fail(error, 2)
-        except (LinkError, CameraError) as error:
+        except (LinkError, CameraError, RunError) as error:
             _fail(error, 1)
 
 

@@ -7,13 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from calibration.files.common import Hints
-from calibration.files.lens_file import read_lens
+from calibration.files.lens_file import lens_text, read_lens, read_mode
+from calibration.files.text import write_atomically
 from calibration.lens import Lens
+from calibration.models import Fisheye, Mirror, Pinhole
 from calibration.rig import Mount, Rig
 from diskform.config.part import Part
 from diskform.config.robot_schema import CameraSection
 from diskform.config.team import Team
 from vision.body import Body
+from vision.cameras.camera import Settings
+from vision.cameras.opening import PICAMERA
 from vision.colour import Colour
 from vision.detector import Detector
 from vision.field import Field
@@ -44,6 +48,46 @@ class CameraConfig(Part[CameraSection]):
         roll, pitch, yaw = map(math.radians, self.need("rpy_deg", self.keys.rpy_deg))
         height = self.need("height", self.keys.height)
         return Rig(self.lens, Mount(height, (roll, pitch, yaw), self.keys.mirrored))
+
+    @property
+    def source(self) -> str:
+        name = self.need("source", self.keys.source)
+        return name if name == PICAMERA else str(self.path_of(name))
+
+    @cached_property
+    def mode(self) -> dict[str, list[float]]:
+        return read_mode(self.lens_path)
+
+    def settings(self, calibrated: bool) -> Settings:
+        """What to ask of the camera. Once it is `calibrated`, the lens file has a say."""
+        keys = self.keys
+        size, sensor_mode = self.lens.size if calibrated else keys.size, keys.sensor_mode
+        if keys.size not in (None, size):
+            raise self.error(
+                "size",
+                f"the lens was calibrated at {list(self.lens.size)}. Use that, or calibrate again.",
+            )
+        if calibrated and not sensor_mode and len(stored := self.mode.get("sensor_mode", [])) == 2:
+            sensor_mode = int(stored[0]), int(stored[1])
+        return Settings(size, keys.fps, sensor_mode, keys.exposure, keys.gain, keys.focus)
+
+    def scaled(self, scale: float, path: Path) -> "CameraConfig":
+        """For simulation: the same view with fewer pixels, its lens written to `path`."""
+        lens = self.lens
+        if not isinstance(lens, Pinhole | Fisheye | Mirror):
+            return self
+        size = round(lens.size[0] * scale), round(lens.size[1] * scale)
+        cx, cy = ((centre + 0.5) * scale - 0.5 for centre in (lens.cx, lens.cy))
+        fx, fy, skew = (term * scale for term in (lens.fx, lens.fy, lens.skew))
+        write_atomically(path, lens_text(type(lens)(size, fx, fy, cx, cy, lens.coefficients, skew)))
+        masks = [[(u * scale, v * scale) for u, v in polygon] for polygon in self.keys.masks]
+        changes = {
+            "calibration": str(path),
+            "calibration_camera": None,
+            "masks": masks,
+            "size": None,
+        }
+        return CameraConfig(self.keys.model_copy(update=changes), self.document, self.where)
 
     def field(self, body: Body) -> Field:
         least = body.turret_top + 0.2 * body.turret

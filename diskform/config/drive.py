@@ -10,6 +10,7 @@ from firmware_bridge import kinematics
 from firmware_bridge.drive import Drive, WheelLimits
 from firmware_bridge.driver import Driver, Wiring
 from firmware_bridge.drivers.registry import DRIVERS
+from firmware_bridge.guard import Guard
 from firmware_bridge.kinematics import Kinematics
 from firmware_bridge.link import Link
 from firmware_bridge.port import Clock, Port
@@ -73,11 +74,13 @@ class DriveConfig(Part[DriveSection]):
         turn = math.tau * self.need("wheel_radius", keys.wheel_radius)
         return Wiring(wheels, self.need("counts_per_turn", keys.counts_per_turn) / turn, addresses)
 
-    def build(self, open_port: Callable[[], Port], clock: Clock) -> Drive:
+    def build(
+        self, open_port: Callable[[], Port], clock: Clock, guard: Guard | None = None
+    ) -> Drive:
         """The wheels, not yet connected."""
         keys = self.keys
         least = keys.min_speed or self.driver.least_speed(self.wiring)
         limits = WheelLimits(keys.max_speed, keys.max_acceleration, least)
         return Drive(
-            Link(open_port, self.driver, self.wiring, clock), self.kinematics, limits, clock
+            Link(open_port, self.driver, self.wiring, clock, guard), self.kinematics, limits, clock
         )

@@ -15,6 +15,7 @@ from diskform import pilots
 from diskform.choices import Law, Sensor
 from diskform.config.robot import Robot, load_robot
 from diskform.config.team import Team, load_team
+from diskform.errors import UsageError
 from sim_backend.render.scenery import Scenery, scatter_props
 from sim_backend.shutter import Timing
 from sim_backend.world import State, random_places
@@ -88,6 +89,8 @@ class Scenario:
 
     def check(self) -> None:
         """Raise now whatever the files would make the run raise later."""
+        if self.range_bias and self.sensor is not Sensor.BEARINGS:
+            raise UsageError("--range-bias applies to the bearings sensor. Add --sensor bearings.")
         _ = self.team.shape, self.team.starts, self.gain_used
         for robot in (self.believed, self.true):
             _ = robot.camera.field(self.team.body), robot.drive.kinematics, robot.drive.wiring

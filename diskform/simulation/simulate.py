@@ -1,6 +1,6 @@
 """Play a scenario to its end, and keep what happened."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class Sample(NamedTuple):
     time: float
     places: np.ndarray
     headings: list[float]
-    phases: list[Phase]
+    phases: Sequence[Phase | None]
     least_gap: float
 
 
@@ -75,7 +75,7 @@ def collect(
     return Run(team, np.array(times), np.array(places), np.array(headings), list(phases), min(gaps))
 
 
-def sample_of(world: World, phases: list[Phase]) -> Sample:
+def sample_of(world: World, phases: Sequence[Phase | None]) -> Sample:
     states = [machine.state for machine in world.machines.values()]
     places, headings = np.array([s.place for s in states]), [s.heading for s in states]
     return Sample(round(world.time, 6), places, headings, phases, world.least_gap)

@@ -49,7 +49,9 @@ def test_a_robot_that_is_looked_for_in_vain_is_forgotten_sooner():
 
 
 @pytest.mark.parametrize("error, soonest, latest", [(0.001, 1, 3), (0.01, 10, 15)])
-def test_rest_comes_soon_when_settled_late_under_a_bias_and_ends_with_a_push(error, soonest, latest):
+def test_rest_comes_soon_when_settled_late_under_a_bias_and_ends_with_a_push(
+    error, soonest, latest
+):
     rest, time = Rest({2: 4.0}), 0.0
     while not rest.resting:
         rest.update({2: error}, 0.05)
@@ -72,7 +74,9 @@ def test_every_example_checks_without_a_warning(name, cli):
 def test_chosen_edges_are_rigid_for_any_slots(seed):
     rng = np.random.default_rng(seed)
     cells = rng.choice(36, rng.integers(4, 16), replace=False)
-    slots = {n: 0.4 * complex(*divmod(cell, 6)) + 0.05j * rng.random() for n, cell in enumerate(cells)}
+    slots = {
+        n: 0.4 * complex(*divmod(cell, 6)) + 0.05j * rng.random() for n, cell in enumerate(cells)
+    }
     assert rigidity.is_rigid(graph.with_chosen_edges(Shape(0.1, slots, ()), 0.057))
 
 

@@ -29,7 +29,10 @@ def test_admit_finds_the_nearest_safe_velocity(seed):
         best = minimize(
             lambda v, wanted=wanted: abs(complex(*v) - wanted) ** 2,
             [0, 0],
-            constraints={"type": "ineq", "fun": lambda v, limits=limits: spare(complex(*v), limits)},
+            constraints={
+                "type": "ineq",
+                "fun": lambda v, limits=limits: spare(complex(*v), limits),
+            },
             tol=1e-12,
         )
         assert safety.admit(wanted, limits) == pytest.approx(complex(*best.x), abs=1e-5)

@@ -1,4 +1,4 @@
-"""Whole teams, with the bearings sensor. `make figures` runs the same cases on more seeds."""
+"""Whole teams, with the bearings sensor. docs/figures.md has the same cases on more seeds."""
 
 import cmath
 

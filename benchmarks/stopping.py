@@ -1,0 +1,136 @@
+"""Seconds from each fault until the simulated board's commanded speed is zero.
+
+A real `diskform run` process drives each board over a pseudo-terminal. The tests use the same
+rig to check that it stops at all; only this measures how soon.
+"""
+
+import math
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import yaml
+
+from diskform.config.schema import EXAMPLES
+from diskform.simulation.rehearsal import staged
+from diskform.simulation.scenario import load_scenario
+from firmware_bridge.drivers.registry import DRIVERS
+from sim_backend.world import State
+
+PASSING = ("stale camera", "frozen camera", "covered lens", "hung loop", "non-finite", "SIGSTOP")
+FATAL = ("exception", "SIGINT", "SIGTERM", "SIGHUP", "SIGKILL")
+_INJECTED = {"hung loop": "hang", "non-finite": "nan", "exception": "raise"}
+
+
+class Treadmill:
+    """Robot 1, which is held in place and sees a teammate far ahead, so it drives for ever."""
+
+    def __init__(self, stage, fps):
+        self.stage, self.fps, self.process = stage, fps, None
+        self.motors = stage.world.machines[1].board.motors
+        self.fault_file, self.camera_fault = stage.folder / "fault", None
+        self.closing = threading.Event()
+
+    def film(self):
+        frame, machines = None, self.stage.world.machines
+        while not self.closing.wait(1 / self.fps):
+            with self.stage.terminals.lock:
+                for robot, place in enumerate((0j, 1.2, 9j), 1):
+                    machines[robot].state = State(robot, place, 0.0)
+                self.stage.shutters[1].covered = self.camera_fault == "covered lens"
+                fresh = self.stage.film(1)
+            frozen = self.camera_fault == "frozen camera"
+            frame = fresh._replace(image=frame.image) if frozen else fresh
+            if self.camera_fault != "stale camera":
+                self.stage.feeds[1].publish(frame)
+
+    def start(self, *options):
+        self.fault_file.unlink(missing_ok=True)
+        launcher = [sys.executable, "-m", "benchmarks.faulty_robot", self.fault_file]
+        self.process = subprocess.Popen(
+            [*launcher, *self.stage.command(1, *options)[3:]],
+            cwd=Path(__file__).parents[1],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+
+    def seconds_until(self, moving, limit):
+        started = time.monotonic()
+        while any(self.motors.commanded) != moving:
+            if time.monotonic() - started > limit:
+                return math.inf
+            time.sleep(0.002)
+        return time.monotonic() - started
+
+    def inflict(self, fault):
+        if fault.startswith("SIG"):
+            self.process.send_signal(signal.Signals[fault])
+        elif fault in _INJECTED:
+            self.fault_file.write_text(_INJECTED[fault])
+        elif fault == "cut cable":
+            self.stage.terminals.unplug(1)
+        else:
+            self.camera_fault = fault
+
+    def heal(self, fault):
+        self.camera_fault = None
+        self.fault_file.unlink(missing_ok=True)
+        if fault == "SIGSTOP":
+            self.process.send_signal(signal.SIGCONT)
+        elif fault == "cut cable":
+            self.stage.terminals.plug(1)
+
+
+@contextmanager
+def treadmill(protocol, fps=15, image_scale=0.5):
+    robot = yaml.safe_load((EXAMPLES / "differential.robot.yaml").read_text())
+    robot["drive"]["protocol"] = protocol
+    robot["camera"]["calibration"] = str(EXAMPLES / "fisheye.lens.yaml")
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "robot.yaml")).write_text(yaml.safe_dump(robot))
+        with staged(load_scenario("triangle", path), image_scale) as stage:
+            rig = Treadmill(stage, fps)
+            (camera := threading.Thread(target=rig.film)).start()
+            try:
+                yield rig
+            finally:
+                rig.closing.set()
+                camera.join()
+                if rig.process:
+                    rig.process.kill()
+                    rig.process.wait()
+
+
+def worst_delay(rig, fault, trials=3):
+    delays = []
+    for trial in range(trials):
+        if rig.process is None or rig.process.poll() is not None:
+            rig.start()
+        assert rig.seconds_until(moving=True, limit=20) < math.inf
+        time.sleep(0.3 + 0.023 * trial)
+        rig.inflict(fault)
+        delays.append(rig.seconds_until(moving=False, limit=3))
+        if fault in FATAL:
+            rig.process.wait()
+        rig.heal(fault)
+    return max(delays)
+
+
+def main():
+    faults, columns = (*PASSING, *FATAL, "cut cable"), []
+    for protocol in DRIVERS:
+        with treadmill(protocol) as rig:
+            columns.append([worst_delay(rig, fault) for fault in faults])
+    print(f"| fault | {' | '.join(DRIVERS)} |")
+    for fault, *delays in zip(faults, *columns, strict=True):
+        cells = ("never" if delay == math.inf else f"{delay:.2f}" for delay in delays)
+        print(f"| {fault} | {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""A real robot's devices, opened from its file and closed safely whatever happens."""
+
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from types import FrameType
+
+from diskform.config.robot import Robot
+from firmware_bridge.drive import Drive
+from firmware_bridge.errors import LinkError
+from firmware_bridge.guard import Guard
+from firmware_bridge.port import SerialPort
+from vision.cameras.opening import open_camera
+from vision.cameras.streaming import Streaming
+from vision.errors import CameraError, ImageError
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+@contextmanager
+def camera_of(robot: Robot, calibrated: bool = True) -> Iterator[Streaming]:
+    """Unless it is yet to be `calibrated`, the camera must match its lens file."""
+    config = robot.camera
+    settings, mode = config.settings(calibrated), config.mode if calibrated else None
+    try:
+        camera = open_camera(config.source, settings, mode)
+    except (CameraError, ImageError) as error:
+        raise type(error)(str(config.error("source", str(error)))) from error
+    with closing(camera):
+        yield camera
+
+
+@contextmanager
+def drive_of(robot: Robot) -> Iterator[Drive]:
+    """The wheels, connected and guarded. They are stopped on the way out."""
+    config = robot.drive
+    path, baud = config.port, config.baud
+    with closing(Guard()) as guard:
+        drive = config.build(lambda: SerialPort(path, baud), time, guard)
+        with closing(drive.link):
+            try:
+                drive.link.connect()
+            except LinkError as error:
+                raise type(error)(str(config.error("port", str(error)))) from error
+            yield drive
+
+
+@contextmanager
+def signals_interrupt() -> Iterator[None]:
+    """SIGTERM and SIGHUP act as Ctrl-C does. Later ones are ignored, so that clean-up finishes."""
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        for each in STOP_SIGNALS:
+            signal.signal(each, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    before = {number: signal.signal(number, interrupt) for number in STOP_SIGNALS}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

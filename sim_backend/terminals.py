@@ -1,0 +1,67 @@
+"""The simulated world in real time, with each motor board on a pseudo-terminal."""
+
+import os
+import select
+import threading
+import time
+import tty
+from contextlib import suppress
+from pathlib import Path
+
+from sim_backend.world import World
+
+_TICK = 0.005
+
+
+class Terminals:
+    """A thread keeps the world's time up with the clock. Hold `lock` to look at the world."""
+
+    def __init__(self, world: World, folder: Path) -> None:
+        self.world, self._folder = world, folder
+        self.lock = threading.RLock()
+        self.heard: set[int] = set()
+        self._ends: dict[int, tuple[int, int]] = {}
+        for robot in world.machines:
+            self.plug(robot)
+        self.epoch = time.monotonic()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+        self._thread.start()
+
+    def port(self, robot: int) -> Path:
+        """A link that keeps its name when replugged, as those under /dev/serial/by-id do."""
+        return self._folder / f"port{robot}"
+
+    def plug(self, robot: int) -> None:
+        board_end, host_end = os.openpty()
+        tty.setraw(host_end)
+        os.set_blocking(board_end, False)
+        self.port(robot).symlink_to(os.ttyname(host_end))
+        with self.lock:
+            self._ends[robot] = board_end, host_end
+
+    def unplug(self, robot: int) -> None:
+        with self.lock:
+            self.port(robot).unlink()
+            for end in self._ends.pop(robot):
+                os.close(end)
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+        for robot in list(self._ends):
+            self.unplug(robot)
+
+    def _serve(self) -> None:
+        while not self._closing.is_set():
+            with suppress(OSError):  # An end may be unplugged during the wait.
+                select.select([ends[0] for ends in list(self._ends.values())], [], [], _TICK)
+            with self.lock:
+                now = time.monotonic() - self.epoch
+                while self.world.time + _TICK <= now:
+                    self.world.advance(_TICK)
+                for robot, (end, _) in self._ends.items():
+                    with suppress(BlockingIOError):
+                        request = os.read(end, 4096)
+                        self.heard.add(robot)
+                        os.write(end, self.world.machines[robot].board.receive(request, now))

@@ -1,0 +1,78 @@
+"""Real processes on real pseudo-terminals. benchmarks/stopping.py times the same faults."""
+
+import math
+import os
+import signal
+import time
+from pathlib import Path
+
+import pytest
+
+from benchmarks.stopping import FATAL, PASSING, treadmill
+from firmware_bridge.drivers.registry import DRIVERS
+
+# Generous, yet short of the slowest board's own timeout, so that only our software can meet it.
+PATIENCE = 1.5
+
+
+def assert_drives(rig):
+    assert rig.seconds_until(moving=True, limit=30) < math.inf
+
+
+def assert_stays_stopped(rig, fault):
+    assert rig.seconds_until(moving=False, limit=PATIENCE) < math.inf, fault
+    time.sleep(0.3)
+    assert not any(rig.motors.commanded), fault
+
+
+@pytest.mark.parametrize("protocol", DRIVERS)
+def test_the_wheels_stop_for_a_passing_fault_and_then_resume(protocol):
+    with treadmill(protocol) as rig:
+        rig.start()
+        for fault in PASSING:
+            assert_drives(rig)
+            rig.inflict(fault)
+            assert_stays_stopped(rig, fault)
+            rig.heal(fault)
+        assert_drives(rig)
+
+
+@pytest.mark.parametrize("protocol", DRIVERS)
+def test_the_wheels_stop_however_the_process_ends(protocol):
+    statuses = {}
+    with treadmill(protocol) as rig:
+        for fault in FATAL:
+            rig.start()
+            assert_drives(rig)
+            rig.inflict(fault)
+            assert_stays_stopped(rig, fault)
+            statuses[fault] = rig.process.wait(timeout=10)
+    assert statuses == {"exception": 1, "SIGINT": 0, "SIGTERM": 0, "SIGHUP": 0, "SIGKILL": -9}
+
+
+def test_an_unplugged_port_and_an_unplugged_camera_are_taken_up_again():
+    with treadmill("diskform") as rig:
+        rig.start()
+        assert_drives(rig)
+        rig.inflict("cut cable")
+        assert_stays_stopped(rig, "cut cable")
+        rig.heal("cut cable")
+        assert_drives(rig)
+
+        rig.inflict("stale camera")
+        rig.stage.feed_file(1).unlink()
+        assert_stays_stopped(rig, "unplugged camera")
+        time.sleep(1.2)
+        rig.stage.plug_camera(1)
+        rig.heal("stale camera")
+        assert_drives(rig)
+
+
+def test_a_robot_does_not_drive_without_its_guard():
+    with treadmill("feetech") as rig:
+        rig.start()
+        assert_drives(rig)
+        pid = rig.process.pid
+        os.kill(int(Path(f"/proc/{pid}/task/{pid}/children").read_text()), signal.SIGKILL)
+        assert_stays_stopped(rig, "guard killed")
+        assert rig.process.wait(timeout=10) == 1
