@@ -1,0 +1,114 @@
+"""Fit a lens and every board's pose to the corners, by least squares in pixels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.spatial.transform import Rotation
+
+from calibration.lens import Lens
+from calibration.lens_fit.boards import BoardView
+
+_STEP = 1e-6
+
+
+def intrinsics(lens: Lens) -> np.ndarray:
+    return np.array([lens.fx, lens.fy, lens.cx, lens.cy, *lens.coefficients])
+
+
+def with_intrinsics(lens: Lens, values: np.ndarray) -> Lens:
+    fx, fy, cx, cy, *coefficients = values.tolist()
+    return replace(lens, fx=fx, fy=fy, cx=cx, cy=cy, coefficients=tuple(coefficients))
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """`poses` has a row for each view: a rotation vector and a translation, board to camera."""
+
+    lens: Lens
+    views: Sequence[BoardView]
+    poses: np.ndarray
+
+    @cached_property
+    def owner(self) -> np.ndarray:
+        """The index of the view that each corner belongs to."""
+        return np.repeat(np.arange(len(self.views)), [len(view.points) for view in self.views])
+
+    @cached_property
+    def pixels(self) -> np.ndarray:
+        return np.concatenate([view.pixels for view in self.views])
+
+    @cached_property
+    def misses(self) -> np.ndarray:
+        """Each corner's projected less its measured pixel, (n, 2)."""
+        return self._misses(intrinsics(self.lens), self.poses)
+
+    @property
+    def errors(self) -> np.ndarray:
+        return np.asarray(np.linalg.norm(self.misses, axis=1))
+
+    @property
+    def rms(self) -> float:
+        """Per corner, not per coordinate."""
+        return float(np.sqrt(np.mean(self.errors**2)))
+
+    @property
+    def off_axis(self) -> np.ndarray:
+        """Each corner's angle from the optical axis, in radians."""
+        x, y, z = self.in_camera(self.poses).T
+        return np.asarray(np.arctan2(np.hypot(x, y), z))
+
+    def in_camera(self, poses: np.ndarray) -> np.ndarray:
+        turns = Rotation.from_rotvec(poses[:, :3]).as_matrix()[self.owner, :, :2]
+        return np.asarray((turns @ self._points[..., None])[..., 0] + poses[self.owner, 3:])
+
+    def jacobians(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of the flattened misses: by the intrinsics, and by each corner's own pose."""
+        return self._jacobians(intrinsics(self.lens), self.poses)
+
+    def solved(self, robust: bool = False) -> "Bundle":
+        """`robust` limits the pull of wrong corners, for use before they have been found."""
+        count = len(intrinsics(self.lens))
+        rows = np.arange(2 * len(self.owner))[:, None]
+        columns = count + 6 * np.repeat(self.owner, 2)[:, None] + np.arange(6)
+
+        def split(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            return values[:count], values[count:].reshape(-1, 6)
+
+        def jacobian(values: np.ndarray) -> np.ndarray:
+            whole = np.zeros((len(rows), len(values)))
+            whole[:, :count], whole[rows, columns] = self._jacobians(*split(values))
+            return whole
+
+        result = least_squares(
+            lambda values: self._misses(*split(values)).ravel(),
+            np.concatenate([intrinsics(self.lens), self.poses.ravel()]),
+            jacobian,
+            x_scale="jac",
+            loss="soft_l1" if robust else "linear",
+            f_scale=max(1.0, 2 * float(np.median(self.errors))),
+            ftol=1e-3 if robust else 1e-5,
+            max_nfev=40,
+        )
+        lens_values, poses = split(result.x)
+        return Bundle(with_intrinsics(self.lens, lens_values), self.views, poses)
+
+    @cached_property
+    def _points(self) -> np.ndarray:
+        return np.concatenate([view.points for view in self.views])
+
+    def _misses(self, lens_values: np.ndarray, poses: np.ndarray) -> np.ndarray:
+        lens = with_intrinsics(self.lens, lens_values)
+        return np.asarray(lens.project_unchecked(self.in_camera(poses)) - self.pixels)
+
+    def _jacobians(
+        self, lens_values: np.ndarray, poses: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A corner depends on one pose only, so all poses can be nudged at once."""
+        here = self._misses(lens_values, poses)
+        by_lens = [self._misses(lens_values + d, poses) for d in _STEP * np.eye(len(lens_values))]
+        by_pose = [self._misses(lens_values, poses + d) for d in _STEP * np.eye(6)]
+        first, second = ((np.array(n) - here).reshape(len(n), -1).T for n in (by_lens, by_pose))
+        return first / _STEP, second / _STEP

@@ -1,0 +1,73 @@
+"""A starting point for the fit, from nothing but the corners."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.spatial.transform import Rotation
+
+from calibration.lens import Lens
+from calibration.lens_fit.boards import BoardView
+from calibration.lens_fit.bundle import Bundle, intrinsics, with_intrinsics
+from calibration.models import Fisheye, Mirror, Pinhole
+
+
+def board_pose(points: np.ndarray, rays: np.ndarray) -> np.ndarray:
+    """By a homography to unit rays rather than to a plane, so that it holds past 90°."""
+    middle, spread = points.mean(0), points.std()
+    plane = np.column_stack([(points - middle) / spread, np.ones(len(points))])
+    crossed = np.cross(rays[:, None], np.eye(3))
+    system = (crossed[..., None] * plane[:, None, None]).reshape(-1, 9)
+    homography = np.linalg.eigh(system.T @ system)[1][:, 0].reshape(3, 3)
+    homography *= np.sign(np.sum(plane @ homography.T * rays))
+    left, sizes, right = np.linalg.svd(homography[:, :2], full_matrices=False)
+    axes = left @ right
+    shift = homography[:, 2] / sizes.mean() * spread - axes @ middle
+    turn = Rotation.from_matrix(np.column_stack([axes, np.cross(*axes.T)]))
+    return np.concatenate([turn.as_rotvec(), shift])
+
+
+def posed(lens: Lens, views: Sequence[BoardView]) -> Bundle:
+    """Corners beyond the lens's field are given no say in their board's pose."""
+    poses = [board_pose(view.points, np.nan_to_num(lens.unproject(view.pixels))) for view in views]
+    return Bundle(lens, views, np.array(poses))
+
+
+def scan(views: Sequence[BoardView], size: tuple[int, int]) -> Bundle:
+    """Try focal lengths from mirror to telephoto, each with three kinds of projection.
+
+    They are all written as Kannala-Brandt, which can bend into any of the others.
+    """
+    centre = (size[0] - 1) / 2, (size[1] - 1) / 2
+    reach = max(float(np.linalg.norm(view.pixels - centre, axis=1).max()) for view in views)
+    sample = views[:: max(1, len(views) // 10)]
+    equidistant, stereographic, perspective = (0, 0), (1 / 12, 1 / 120), (1 / 3, 2 / 15)
+    trials = [
+        Fisheye(size, focal, focal, *centre, (*terms, 0, 0))
+        for focal in (reach * np.geomspace(0.2, 12, 28)).tolist()
+        for terms in (equidistant, stereographic, perspective)
+    ]
+    possible = [
+        lens for lens in trials if np.isfinite(lens.unproject(np.add(centre, [reach, 0]))[0])
+    ]
+    return posed(min(possible, key=lambda lens: np.median(posed(lens, sample).errors)), views)
+
+
+def converted(bundle: Bundle, model: str) -> Bundle | None:
+    """The same views with the nearest lens of another model; None if it cannot hold them."""
+    old, rays = bundle.lens, bundle.in_camera(bundle.poses)
+    lens: Lens
+    if model == Pinhole.model and bundle.off_axis.max() < np.radians(80):
+        lens = Pinhole(old.size, old.fx, old.fy, old.cx, old.cy, (0.0,) * 5)
+    elif model == Mirror.model:
+        lens = Mirror(old.size, 2 * old.fx, 2 * old.fy, old.cx, old.cy, (1.0, 0, 0, 0, 0))
+    else:
+        return bundle if model == old.model else None
+    target = old.project_unchecked(rays)
+    nearest = least_squares(
+        lambda values: (with_intrinsics(lens, values).project_unchecked(rays) - target).ravel(),
+        intrinsics(lens),
+        x_scale="jac",
+        max_nfev=30,
+    )
+    return Bundle(with_intrinsics(lens, nearest.x), bundle.views, bundle.poses)

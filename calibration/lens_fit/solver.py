@@ -1,0 +1,137 @@
+"""From board views to a lens that can be trusted, or to what to photograph next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from calibration.errors import CalibrationError
+from calibration.lens_fit import coverage, evidence, first_guess
+from calibration.lens_fit.boards import BoardView
+from calibration.lens_fit.bundle import Bundle
+from calibration.lens_fit.evidence import Evidence
+
+MODELS = ("pinhole", "fisheye", "mirror")
+LEAST_VIEWS = 5
+
+_WORST_SCALE_SIGMA = 0.015
+_LEAST_TILT_SPREAD = np.radians(15)
+_LEAST_COVERAGE = 0.2
+
+
+@dataclass(frozen=True)
+class LensFit:
+    """`held_out` is by model, in pixels. `bearing_sigma` is its median and its worst over the
+    corners, in radians. `rejected` names the views that did not fit.
+    """
+
+    bundle: Bundle
+    evidence: Evidence
+    held_out: dict[str, float]
+    bearing_sigma: tuple[float, float]
+    rejected: list[str]
+    rejected_corners: int
+
+
+def fit_lens(
+    views: Sequence[BoardView],
+    size: tuple[int, int],
+    model: str | None = None,
+) -> LensFit:
+    _require_enough(views, size)
+    general = first_guess.scan(views, size).solved(robust=True)
+    # Posing afresh under a near-right lens frees any board that began flipped.
+    general = first_guess.posed(general.lens, views).solved(robust=True)
+    fits = {}
+    for name in [model] if model else MODELS:
+        if start := first_guess.converted(general, name):
+            fits[name] = start.solved(robust=True)
+    if not fits:
+        raise CalibrationError(f"the board is seen too far off axis for a {model}. Drop --model.")
+
+    # All models are judged on the same corners: those that the best of them believes.
+    kept = _believable(min(fits.values(), key=lambda fit: float(np.median(fit.errors))))
+    fits = {name: _keeping(fit, kept).solved() for name, fit in fits.items()}
+    weighed = {name: evidence.weigh(fit) for name, fit in fits.items()}
+    held_out = {name: found.held_out for name, found in weighed.items()}
+    chosen = _choose(held_out, general)
+    bundle = fits[chosen]
+    sigmas = evidence.bearing_sigmas(bundle, weighed[chosen], bundle.pixels)
+    used = {view.name for view in bundle.views}
+    result = LensFit(
+        bundle,
+        weighed[chosen],
+        held_out,
+        (float(np.median(sigmas)), float(sigmas.max())),
+        [view.name for view in views if view.name not in used],
+        sum(len(view.points) for view in views if view.name in used) - len(bundle.owner),
+    )
+    _require_sound(result, named=model is not None)
+    return result
+
+
+def _believable(bundle: Bundle) -> np.ndarray:
+    """Only gross errors go. Trimming a mere tail would flatter the fit and bias it."""
+    errors = bundle.errors
+    typical = float(np.median(errors))
+    kept = errors < max(7 * typical, 1.0)
+    for index in range(len(bundle.views)):
+        own = bundle.owner == index
+        if kept[own].mean() < 0.7 or np.median(errors[own]) > max(4 * typical, 1.0):
+            kept[own] = False
+    return np.asarray(kept)
+
+
+def _keeping(bundle: Bundle, kept: np.ndarray) -> Bundle:
+    left = np.unique(bundle.owner[kept])
+    views = [bundle.views[index].only(kept[bundle.owner == index]) for index in left]
+    _require_enough(views, bundle.lens.size)
+    return Bundle(bundle.lens, views, bundle.poses[left])
+
+
+def _choose(held_out: dict[str, float], general: Bundle) -> str:
+    """By held-out error, with an allowance for the model that is usual for this field of view.
+
+    Models that tie on the corners still differ where there are none.
+    """
+    lens = general.lens
+    wide = np.hypot(*lens.size) / 2 > np.radians(62) * lens.fx
+    usual, allowance = ("fisheye", 0.9) if wide else ("pinhole", 0.8)
+    # Corners beyond 90° round an empty middle are what a mirror gives. The fisheye's polynomial
+    # can follow such a ring more closely, but only by inventing the middle, where its scale
+    # on the axis can be 15% out.
+    if general.off_axis.max() > np.radians(90) and general.off_axis.min() > np.radians(20):
+        usual, allowance = "mirror", 0.5
+    return min(held_out, key=lambda name: held_out[name] * (allowance if name == usual else 1))
+
+
+def _require_enough(views: Sequence[BoardView], size: tuple[int, int]) -> None:
+    if len(views) < LEAST_VIEWS:
+        raise CalibrationError(
+            f"there are {len(views)} distinct, sound views of the board, and {LEAST_VIEWS} are the "
+            f"least. Take 15 or more, at various places and tilts. {coverage.advice(views, size)}"
+        )
+
+
+def _require_sound(fit: LensFit, named: bool) -> None:
+    bundle, size = fit.bundle, fit.bundle.lens.size
+    normals = Rotation.from_rotvec(bundle.poses[:, :3]).as_matrix()[:, :, 2]
+    tilts = np.arccos(min(1.0, abs(normals @ normals.T).min()))
+    share, where = coverage.share(bundle.views, size), coverage.advice(bundle.views, size)
+    closer = f"Add views that are close, and tilted by 30° to 45°. {where}"
+    if not bundle.rms < max(1.5, np.hypot(*size) / 1200):
+        other = "Drop --model, or use" if named else "Use"
+        problem = (
+            f"the best fit misses the corners by {bundle.rms:.1f} px. {other} a flat, stiff board, "
+            "held still, with the focus and zoom fixed."
+        )
+    elif tilts < _LEAST_TILT_SPREAD:
+        problem = f"the board's tilt varies by only {np.degrees(tilts):.0f}°. {closer}"
+    elif share < _LEAST_COVERAGE:
+        problem = f"the board covers only {share:.0%} of the image. {where}"
+    elif not (sigma := fit.bearing_sigma[0] / np.median(bundle.off_axis)) < _WORST_SCALE_SIGMA:
+        problem = f"these views leave angles uncertain by {sigma:.1%}. {closer}"
+    else:
+        return
+    raise CalibrationError(f"no lens was written: {problem}".strip())

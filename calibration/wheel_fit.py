@@ -1,0 +1,43 @@
+"""Which wheel is on which channel, from how a standing teammate seems to move."""
+
+from itertools import permutations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from calibration.errors import CalibrationError
+
+_WORST_MISFIT = 0.3
+_CLEARLY_WORSE = 2.0
+
+
+class Wiring(NamedTuple):
+    """For each channel, the index of its wheel and whether it turns backward."""
+
+    wheels: tuple[int, ...]
+    backward: tuple[bool, ...]
+
+
+def identify(expected: np.ndarray, seen: np.ndarray) -> Wiring:
+    """Both are the teammate's apparent shift, x + iy, per metre of rim travel.
+
+    `expected` is by wheel and `seen` by channel. The overall scale is left free, since the
+    wheel's radius is not yet known.
+    """
+    count = len(expected)
+    misfits = {}
+    for wheels, backward in product(
+        permutations(range(count)), product((False, True), repeat=count)
+    ):
+        predicted = expected[list(wheels)] * np.where(backward, -1, 1)
+        scale = max(np.vdot(predicted, seen).real / np.vdot(predicted, predicted).real, 0.0)
+        misfits[Wiring(wheels, backward)] = np.linalg.norm(seen - scale * predicted)
+    best, second, *_ = sorted(misfits, key=misfits.__getitem__)
+    if not misfits[best] < min(
+        _WORST_MISFIT * np.linalg.norm(seen), misfits[second] / _CLEARLY_WORSE
+    ):
+        raise CalibrationError(
+            "no one wiring explains how the robot moved. Check drive.layout and drive.wheel_base, "
+            "that no wheel slips, and that the teammate stands still."
+        )
+    return best
