@@ -12,3 +12,14 @@ class Sensor(StrEnum):
     CAMERA = "camera"
     BEARINGS = "bearings"
     EXACT = "exact"
+
+
+class Paper(StrEnum):
+    A4 = "a4"
+    LETTER = "letter"
+
+
+class LensModel(StrEnum):
+    PINHOLE = "pinhole"
+    FISHEYE = "fisheye"
+    MIRROR = "mirror"

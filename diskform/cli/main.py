@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from calibration.errors import CalibrationError, FileError
-from diskform.cli import check, detect, doctor, examples, run, sim, sweep
+from diskform.cli import calibrate, check, detect, doctor, examples, print_sheets, run, sim, sweep
 from diskform.cli.terminal import err, out
 from diskform.errors import RunError, UsageError
 from firmware_bridge.errors import LinkError
@@ -32,6 +32,8 @@ for command in (
     run.run,
 ):
     app.command()(command)
+app.command("print")(print_sheets.print_sheets)
+app.add_typer(calibrate.app, name="calibrate")
 
 
 def _show_version(asked: bool) -> None:

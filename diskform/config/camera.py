@@ -22,6 +22,8 @@ from vision.colour import Colour
 from vision.detector import Detector
 from vision.field import Field
 
+SIMULATED = "sim"
+
 # A nearby body is wider than this, so it cannot hide behind a strut that covers less.
 _HARMLESS_GAP_DEG = 20
 
@@ -52,6 +54,8 @@ class CameraConfig(Part[CameraSection]):
     @property
     def source(self) -> str:
         name = self.need("source", self.keys.source)
+        if name == SIMULATED:
+            raise self.error("source", "`sim` is for rehearsing calibration. Name a real camera.")
         return name if name == PICAMERA else str(self.path_of(name))
 
     @cached_property

@@ -63,10 +63,13 @@ def _colour(value: Any) -> Colour:
         raise ValueError(
             f'{value!r} is no colour. Write a name, or hex such as "#e0301e".'
         ) from None
-    brightest = max(red, green, blue)
-    if brightest < 60 or min(red, green, blue) > 0.65 * brightest:
+    if not is_vivid((blue, green, red)):
         raise ValueError(f"{value} is too grey or dark for a camera to find. Use a vivid colour.")
     return blue, green, red
+
+
+def is_vivid(colour: Colour) -> bool:
+    return max(colour) >= 60 and min(colour) <= 0.65 * max(colour)
 
 
 def hex_colour(colour: Colour) -> str:
@@ -107,8 +110,12 @@ def find_file(name: str | Path, suffix: str) -> Path:
 
 def read(model: type[Model], path: Path) -> tuple[Model, Document]:
     document = read_yaml(path)
+    return validated(model, document), document
+
+
+def validated(model: type[Model], document: Document) -> Model:
     try:
-        return model.model_validate(document.data), document
+        return model.model_validate(document.data)
     except ValidationError as error:
         # A misspelt key also leaves the right one missing; the misspelling is the cause.
         first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")

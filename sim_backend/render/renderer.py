@@ -40,29 +40,24 @@ class Renderer:
         self._light = np.array(scenery.light)
         own = _reflectance(colours[me])
         self._backdrop = Backdrop(self._rays, rig.mount.height, body, own, self._light)
-        self._scene: tuple[State, ...] | None = None
+        self._scene: tuple[State, ...] = ()
         self._picture = np.zeros(0)
 
-    def render(
-        self, me: State, others: Sequence[State], posters: Sequence[solids.Face] = ()
-    ) -> np.ndarray:
-        """An 8-bit B, G, R frame. `posters` are placed in the robot's own frame."""
+    def render(self, me: State, others: Sequence[State]) -> np.ndarray:
+        """An 8-bit B, G, R frame."""
         # A team at rest gives the same picture every time, but for its noise.
-        scene = None if posters else (me, *others)
-        if scene is None or scene != self._scene:
-            self._scene, self._picture = scene, self._expose(me, others, posters)
+        if (scene := (me, *others)) != self._scene:
+            self._scene, self._picture = scene, self._expose(me, others)
         return self._with_noise(self._picture)
 
-    def _expose(
-        self, me: State, others: Sequence[State], posters: Sequence[solids.Face]
-    ) -> np.ndarray:
+    def _expose(self, me: State, others: Sequence[State]) -> np.ndarray:
         scenery = self._scenery
         if not (scenery.blur or scenery.exposure_time):
-            return self._draw(me, others, posters)
+            return self._draw(me, others)
         moments = [0.0]
         if scenery.exposure_time:
             moments = (np.linspace(-0.5, 0.5, _MOTION_SAMPLES) * scenery.exposure_time).tolist()
-        frames = (self._draw(me.after(t), [o.after(t) for o in others], posters) for t in moments)
+        frames = (self._draw(me.after(t), [o.after(t) for o in others]) for t in moments)
         light = np.asarray(sum(cv2.LUT(frame, TO_LINEAR) for frame in frames)) / len(moments)
         if scenery.blur:
             light = cv2.GaussianBlur(light, (0, 0), scenery.blur)
@@ -72,9 +67,7 @@ class Renderer:
         """What a covered lens gives."""
         return self._with_noise(np.full((*self._rays.lit.shape, 3), 4, np.uint8))
 
-    def _draw(
-        self, me: State, others: Sequence[State], posters: Sequence[solids.Face]
-    ) -> np.ndarray:
+    def _draw(self, me: State, others: Sequence[State]) -> np.ndarray:
         canvas = Canvas(self._backdrop.draw(me), self._rig, self._rays, self._light)
         facing = cmath.rect(1, me.heading)
         sun = _SUN / facing
@@ -90,8 +83,6 @@ class Renderer:
         for distance, draw in sorted(jobs, key=lambda job: -job[0]):
             if distance > 1.05 * self._body.radius:
                 draw()
-        for poster in posters:
-            solids.faces(canvas, [poster], _WHITE, sun)
         return canvas.image
 
     def _robot(

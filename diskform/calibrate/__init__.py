@@ -1,0 +1,1 @@
+"""The calibration steps, on a real robot or a simulated one."""

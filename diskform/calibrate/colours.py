@@ -1,0 +1,62 @@
+"""Learn how this camera sees the team's colours, from robots named by their tags."""
+
+import cmath
+from collections import defaultdict
+
+import cv2
+import numpy as np
+
+from calibration.errors import CalibrationError
+from diskform.calibrate.workbench import Workbench, still_life
+from diskform.config.robot import Robot
+from diskform.config.schema import hex_colour, is_vivid
+from diskform.config.team import Team
+from vision import turret
+from vision.colour import TO_LINEAR, Colour, encode
+from vision.field import Field, sample
+from vision.tag_scan import TagScanner
+
+_BATCH = 3
+
+
+def body_colour(image: np.ndarray, field: Field, centre: complex) -> Colour | None:
+    """The colour of the body at about `centre`, as if its turret were pure white."""
+    body = field.body
+    ground = centre - body.radius * centre / abs(centre) * np.exp(1j * np.linspace(-0.5, 0.5, 9))
+    z = body.clearance + np.linspace(0.5, 0.9, 5)[:, None] * (body.height - body.clearance)
+    pixels = field.pixels(ground, z)
+    side = cv2.LUT(sample(image, pixels), TO_LINEAR)[field.shows(ground, z, pixels)]
+    top = turret.inspect(image, field, np.array([centre]), np.zeros(1), np.ones(3))
+    if not (len(side) and top.in_view[0]):
+        return None
+    relative = np.median(side, axis=0) / top.white[0]
+    blue, green, red = encode(relative / max(relative.max(), 1)).round().astype(int).tolist()
+    return (blue, green, red) if is_vivid((blue, green, red)) else None
+
+
+def learn(bench: Workbench, team: Team, robot: Robot) -> dict[Colour, Colour]:
+    """For each colour that a teammate wears, how it looks."""
+    me, field = robot.id_in(team), robot.camera.field(team.body)
+    scanner, mount = TagScanner(field.rig.lens, team.body), field.rig.mount
+    wearers = list({c: n for n, c in reversed(team.colours.items()) if n != me}.values())[::-1]
+    seen: dict[Colour, list[Colour]] = defaultdict(list)
+    for start in range(0, len(wearers), _BATCH):
+        batch, distance = wearers[start : start + _BATCH], 5 * team.body.radius
+        bench.arrange(
+            f"Stand robot{'s' * (len(batch) > 1)} {', '.join(map(str, batch))} in view, "
+            f"about {distance:.2g} m away and not behind one another.",
+            {n: cmath.rect(distance, 0.55 * (index - 1)) for index, n in enumerate(batch)},
+        )
+        image = still_life(bench.camera)
+        for found in scanner.scan(image, mount.mirrored):
+            x, y, _ = mount.matrix @ found.centre
+            if found.id in team.colours and (colour := body_colour(image, field, complex(x, y))):
+                seen[team.colours[found.id]].append(colour)
+        for missing in (n for n in batch if team.colours[n] not in seen):
+            raise CalibrationError(
+                f"robot {missing} ({hex_colour(team.colours[missing])}) was not found with a "
+                "readable tag and a vivid body. Bring it nearer, add light, and run "
+                "`diskform calibrate mount` first."
+            )
+    medians = {colour: np.median(looks, 0).astype(int).tolist() for colour, looks in seen.items()}
+    return {colour: (blue, green, red) for colour, (blue, green, red) in medians.items()}

@@ -1,0 +1,23 @@
+"""`diskform print`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from diskform.choices import Paper
+from diskform.cli import options, terminal
+
+
+def print_sheets(
+    team: options.TeamArgument,
+    paper: Annotated[Paper, typer.Option(case_sensitive=False)] = Paper.A4,
+    out: Annotated[Path, typer.Option(metavar="FILE")] = Path("out/sheets.pdf"),
+) -> None:
+    """Write a PDF of each robot's turret and colour, and the calibration board."""
+    from calibration.files.text import write_atomically
+    from diskform import printing
+    from diskform.config.team import load_team
+
+    write_atomically(out, printing.pdf(load_team(team), paper))
+    terminal.out.print(f"Wrote {out}. Print it at 100%, and check the ruler on each page.")

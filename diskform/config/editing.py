@@ -1,0 +1,34 @@
+"""Change a few values in a user's robot file, and nothing else in it."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedSeq
+
+from calibration.files.document import parse_yaml
+from calibration.files.text import read_text, replace_keeping_backup
+from diskform.config import schema
+from diskform.config.robot_schema import RobotFile
+
+
+def update_section(path: Path, section: str, values: Mapping[str, Any]) -> Path | None:
+    """Comments, order and quoting are kept. Returns the backup of the file as it was."""
+    editor = YAML()
+    editor.preserve_quotes, editor.width = True, 4096
+    content = editor.load("".join(f"{line.rstrip()}\n" for line in read_text(path).splitlines()))
+    for key, value in values.items():
+        if isinstance(value, list):
+            value = CommentedSeq(value)
+            value.fa.set_flow_style()
+        keys = content[section]
+        if key in keys:
+            keys[key] = value
+        else:
+            # Not at the very end: the comment that heads the next section hangs there.
+            keys.insert(len(keys) - 1, key, value)
+    editor.dump(content, text := io.StringIO())
+    schema.validated(RobotFile, parse_yaml(path, text.getvalue()))
+    return replace_keeping_backup(path, text.getvalue())

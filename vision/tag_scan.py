@@ -1,0 +1,72 @@
+"""Find turret tags anywhere in a frame, with no mount known. It is slow, and for calibration."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from calibration.lens import Lens
+from vision.body import Body
+from vision.field import sample
+from vision.tags import read_tags
+
+_VIEW_HALF_ANGLE = np.radians(36)
+_VIEWS = 60
+
+
+@dataclass(frozen=True)
+class FoundTurret:
+    """`centre` is the middle of the cube in the optical frame, in metres."""
+
+    id: int
+    centre: np.ndarray
+    mirrored: bool
+
+
+class TagScanner:
+    """A wide lens bends a tag's edges, so the frame is read as many overlapping pinhole views."""
+
+    def __init__(self, lens: Lens, body: Body) -> None:
+        self._body = body
+        focal = min(1.5 * lens.pixels_per_radian[0], 900)
+        half = round(focal * np.tan(_VIEW_HALF_ANGLE))
+        self._matrix = np.array([[focal, 0, half], [0, focal, half], [0, 0, 1]])
+        steps = np.arange(-half, half + 1) / focal
+        grid = np.dstack([*np.meshgrid(steps, steps), np.ones((len(steps),) * 2)])
+        self._views = []
+        for axis in _spread_over_sphere(_VIEWS):
+            right = np.cross([0.1, 1, 0], axis)
+            right /= np.linalg.norm(right)
+            turn = np.array([right, np.cross(axis, right), axis])
+            middle = grid[half // 2 : -half // 2 : half // 4, half // 2 : -half // 2 : half // 4]
+            if lens.contains(lens.project(middle @ turn)).any():
+                pixels = np.nan_to_num(lens.project(grid @ turn), nan=-1).view(complex)[..., 0]
+                self._views.append((turn, pixels.astype(np.complex64)))
+
+    def scan(self, image: np.ndarray, mirrored: bool | None = None) -> list[FoundTurret]:
+        """One for each id. A mirrored tag never decodes, so reading it settles `mirrored`."""
+        grey = cv2.cvtColor(image, cv2.COLOR_BGR2GRAY)
+        for flip in (False, True) if mirrored is None else (mirrored,):
+            centres: dict[int, list[np.ndarray]] = {}
+            for turn, pixels in self._views:
+                view = sample(grey, pixels[:, ::-1] if flip else pixels)
+                for tag in read_tags(view):
+                    centre = self._cube_centre(tag.corners) * [-1 if flip else 1, 1, 1]
+                    centres.setdefault(tag.id, []).append(centre @ turn)
+            if centres:
+                return [FoundTurret(n, np.median(seen, 0), flip) for n, seen in centres.items()]
+        return []
+
+    def _cube_centre(self, corners: np.ndarray) -> np.ndarray:
+        square = self._body.tag / 2 * np.array([[-1, 1, 0], [1, 1, 0], [1, -1, 0], [-1, -1, 0.0]])
+        _, turn, shift = cv2.solvePnP(
+            square, corners, self._matrix, np.zeros(5), flags=cv2.SOLVEPNP_SQPNP
+        )
+        return np.asarray(shift.ravel() + cv2.Rodrigues(turn)[0][:, 2] * self._body.turret / 2)
+
+
+def _spread_over_sphere(count: int) -> np.ndarray:
+    """A Fibonacci lattice."""
+    z = 1 - (2 * np.arange(count) + 1) / count
+    around = np.sqrt(1 - z * z) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(count))
+    return np.column_stack([around.real, around.imag, z])
