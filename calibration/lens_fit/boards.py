@@ -80,6 +80,8 @@ class Chessboard:
         # That search may stop short or run a row over, so it only nominates. Finding decides.
         guesses = [grid.shape[:2] for found, _, grid in grids if found]
         guesses += [np.add(size, step) for size in guesses for step in ((-1, 0), (0, -1))]
+        if guesses:
+            guesses.append(np.max(np.sort(guesses), axis=0))  # The parts seen may add up to it.
         guesses += [np.add(self.size, step) for step in (-1, 1)]  # Squares counted for corners.
         nominees = {(int(max(size)), int(min(size))) for size in guesses if min(size) >= 3}
 
