@@ -23,3 +23,9 @@ class LensModel(StrEnum):
     PINHOLE = "pinhole"
     FISHEYE = "fisheye"
     MIRROR = "mirror"
+
+
+class Frames(StrEnum):
+    NONE = "none"
+    JPEG = "jpeg"
+    LOSSLESS = "lossless"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 from diskform.config.part import Part
@@ -16,14 +17,17 @@ from firmware_bridge.link import Link
 from firmware_bridge.port import Clock, Port
 
 
+@dataclass(frozen=True)
 class DriveConfig(Part[DriveSection]):
+    own_driver: type[Driver] | None = None
+
     @property
     def protocol(self) -> str:
         return self.need("protocol", self.keys.protocol)
 
     @property
     def driver(self) -> type[Driver]:
-        return DRIVERS[self.protocol]
+        return self.own_driver or DRIVERS[self.protocol]
 
     @property
     def baud(self) -> int:
@@ -59,7 +63,7 @@ class DriveConfig(Part[DriveSection]):
         if wheels not in self.driver.wheel_counts:
             raise self.error(
                 "layout",
-                f"{keys.layout} has {wheels} wheels, but {self.protocol} drives "
+                f"{keys.layout} has {wheels} wheels, but this board drives "
                 f"{' or '.join(map(str, self.driver.wheel_counts))}. Change one of the two.",
             )
         usual = self.driver.default_addresses(wheels)
@@ -70,7 +74,7 @@ class DriveConfig(Part[DriveSection]):
                 if usual
                 else "Remove it."
             )
-            raise self.error("addresses", f"this does not fit {self.protocol} here. {fix}")
+            raise self.error("addresses", f"this does not fit this board and layout. {fix}")
         turn = math.tau * self.need("wheel_radius", keys.wheel_radius)
         return Wiring(wheels, self.need("counts_per_turn", keys.counts_per_turn) / turn, addresses)
 

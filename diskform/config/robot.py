@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from calibration.files.document import Document
 from controller.situation import Vehicle
@@ -9,6 +10,7 @@ from diskform.config import schema
 from diskform.config.camera import CameraConfig
 from diskform.config.drive import DriveConfig
 from diskform.config.robot_schema import CameraSection, DriveSection, RobotFile
+from diskform.config.schema import hex_colour
 from diskform.config.team import Team
 
 REFERENCE = schema.EXAMPLES / "fisheye.robot.yaml"
@@ -36,11 +38,16 @@ class Robot:
             raise self.document.error(("id",), team.unknown(self.file.id))
         return self.file.id
 
-    def vehicle(self, team: Team, delay: float | None = None) -> Vehicle:
-        """`delay`, from capture to sightings, overrides the file's."""
+    def keys(self, me: int, **camera_changes: object) -> dict[str, Any]:
+        """A robot file for robot `me`, with every default written out."""
+        camera = self.camera.keys.model_dump(mode="json", exclude_none=True, exclude={"colors"})
+        colors = {hex_colour(a): hex_colour(b) for a, b in self.camera.keys.colors.items()}
+        drive = self.drive.keys.model_dump(mode="json", exclude_none=True)
+        return {"id": me, "camera": camera | {"colors": colors} | camera_changes, "drive": drive}
+
+    def vehicle(self, team: Team) -> Vehicle:
         drive, layout = self.drive.keys, self.drive.layout
         period = 1 / min(self.camera.keys.fps, _SLOWEST_FPS)
-        delay = self.camera.keys.delay if delay is None else delay
         for index, move in enumerate(team.moves):
             if move.twist.velocity.imag and not layout.holonomic:
                 raise team.error(
@@ -53,7 +60,7 @@ class Robot:
             max_turn=drive.max_speed / layout.turning_arm,
             holonomic=layout.holonomic,
             reaction=period + _WHEEL_LAG,
-            delay=delay + period / 2 + _WHEEL_LAG,
+            delay=self.camera.keys.delay + period / 2 + _WHEEL_LAG,
             sight=self.camera.sight(team.body),
         )
 

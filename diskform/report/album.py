@@ -1,5 +1,8 @@
 """A few of one robot's frames, spread over a run whose length is not known beforehand."""
 
+import numpy as np
+
+from controller.situation import View
 from diskform.loop import Step
 from diskform.run import Picture
 from vision import draw
@@ -14,26 +17,25 @@ class Album:
         self._field, self._robot = field, robot
         self._kept: list[Picture] = []
         self._interval = 0.5
-        self._latest: Step | None = None
+        self._latest: tuple[float, np.ndarray, View | None] | None = None
 
     def watch(self, robot: int, step: Step) -> None:
-        if robot != self._robot or step.look.image is None:
-            return
-        self._latest = step
-        if not self._kept or step.situation.time >= self._kept[-1].time + self._interval:
-            self._kept += self._develop(step)
+        if robot == self._robot and step.look.image is not None:
+            self.add(step.situation.time, step.look.image, step.look.view)
+
+    def add(self, time: float, image: np.ndarray, view: View | None) -> None:
+        self._latest = time, image, view
+        if not self._kept or time >= self._kept[-1].time + self._interval:
+            self._kept.append(self._develop(time, image, view))
         if len(self._kept) > _MOST:
             self._kept, self._interval = self._kept[::2], 2 * self._interval
 
     def pictures(self) -> list[Picture]:
         """The first frame, the last, and one from early on, when most is happening."""
-        early = self._kept[: len(self._kept) // 4 + 1]
-        last = self._develop(self._latest) if self._latest else []
-        return sorted({*early[:1], *early[-1:], *last})
-
-    def _develop(self, step: Step) -> list[Picture]:
-        image, view = step.look.image, step.look.view
-        if image is None:
+        if self._latest is None:
             return []
+        return sorted({*self._kept[:2], self._develop(*self._latest)})
+
+    def _develop(self, time: float, image: np.ndarray, view: View | None) -> Picture:
         picture = draw.overlay(image, self._field, view.sightings if view else [], _WIDTH)
-        return [Picture(self._robot, step.situation.time, draw.jpeg(picture))]
+        return Picture(self._robot, time, draw.jpeg(picture))

@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -21,7 +21,9 @@ _PLOTS = (
 )
 
 
-def report_html(run: Run, verdict: str, succeeded: bool, facts: Mapping[str, str]) -> str:
+def report_html(
+    run: Run, verdict: str, succeeded: bool, facts: Mapping[str, str], notes: Sequence[str] = ()
+) -> str:
     charts = [_figure("svg+xml", plots.svg(plot(run)), *words) for plot, *words in _PLOTS]
     pictures = [
         _figure("jpeg", picture.jpeg, f"Robot {picture.robot}", f"At {picture.time:.1f} s.")
@@ -36,6 +38,7 @@ def report_html(run: Run, verdict: str, succeeded: bool, facts: Mapping[str, str
             f"<div><dt>{escape(name)}</dt><dd>{escape(value)}</dd></div>"
             for name, value in facts.items()
         ),
+        notes="".join(f"<li>{escape(note)}</li>" for note in notes),
         charts="".join(charts),
         pictures="".join(pictures) or "<p>This run kept no camera frames.</p>",
         data=_replay_data(run),

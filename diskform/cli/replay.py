@@ -1,0 +1,70 @@
+"""`diskform replay`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from diskform.cli import options, terminal
+
+if TYPE_CHECKING:
+    from controller.situation import Command
+    from diskform.log.replay import Outcome
+
+_MOST_LISTED = 8
+
+
+def replay(
+    log: Annotated[Path, typer.Argument(metavar="LOG", show_default=False)],
+    sightings: Annotated[
+        bool,
+        typer.Option("--sightings", help="Use the recorded sightings, even if there are frames."),
+    ] = False,
+    out: options.OutFolder = Path("out/replay"),
+) -> None:
+    """Run a log through today's code. Exit status 1 means that the commands differ."""
+    from calibration.files.text import make_folder, write_atomically
+    from diskform.log.reader import Log
+    from diskform.log.replay import Replayer
+    from diskform.report.page import report_html
+
+    replayer = Replayer(Log(log), use_frames=not sightings)
+    make_folder(out)
+    with terminal.progress_bar("Replaying", None, " steps") as progress:
+        outcome = replayer.play(progress)
+    same, verdict, notes = not outcome.differences, _verdict(outcome), _notes(outcome)
+    facts = {
+        "Robot": f"{outcome.me}; places are from its own odometry and sightings",
+        "Law": f"{outcome.facts['law']}, K = {float(outcome.facts['gain']):.3g} radii/s",
+        "Recorded by": f"diskform {outcome.facts.get('release', '?')}",
+    }
+    write_atomically(out / "report.html", report_html(outcome.run, verdict, same, facts, notes))
+    terminal.say_outcome(verdict, same)
+    terminal.out.print("\n".join([*notes, f"Report: {out / 'report.html'}"]))
+    raise typer.Exit(0 if same else 1)
+
+
+def _verdict(outcome: "Outcome") -> str:
+    source = f"{outcome.frames} frames" if outcome.frames else "the recorded sightings"
+    if not outcome.differences:
+        return f"All {outcome.steps} commands are identical, replayed from {source}."
+    return f"{len(outcome.differences)} of {outcome.steps} commands differ, replayed from {source}."
+
+
+def _notes(outcome: "Outcome") -> list[str]:
+    notes = []
+    if differences := outcome.differences:
+        picks = {"First": differences[0], "Largest": max(differences, key=lambda d: d.speed)}
+        for name, (time, recorded, replayed) in (picks | {"Last": differences[-1]}).items():
+            notes.append(f"{name}, at {time:.2f} s: was {_words(recorded)}; is {_words(replayed)}.")
+    notes += [f"Stopped at {time:.2f} s: {why}" for time, why in outcome.stops[:_MOST_LISTED]]
+    if len(outcome.stops) > _MOST_LISTED:
+        notes.append(f"It stopped {len(outcome.stops) - _MOST_LISTED} more times.")
+    return notes + outcome.caveats
+
+
+def _words(command: "Command") -> str:
+    (velocity, turn), phase = command
+    return (
+        f"{phase} ({1000 * velocity.real:.2f}, {1000 * velocity.imag:.2f}) mm/s, {turn:.3f} rad/s"
+    )

@@ -1,0 +1,1 @@
+"""Recording a robot as MCAP, and replaying it."""

@@ -1,0 +1,127 @@
+"""What a log holds. docs/logs.md describes it. A change here needs a new VERSION.
+
+Each step of the loop is one message on each JSON topic, all with the step's number as their
+sequence. JSON prints floats exactly, which is what lets a replay be identical.
+"""
+
+import math
+import struct
+from typing import Any, NamedTuple
+
+from controller.sighting import Sighting
+from controller.situation import Command, Phase, Pose, Situation, Twist, View
+from diskform.loop import Step
+
+VERSION = 1
+METADATA = "diskform"
+TEAM, ROBOT, LENS = "team.yaml", "robot.yaml", "lens.txt"
+CAMERA = "/camera"
+_NS = 10**9
+
+Json = dict[str, Any]
+
+
+def _object(**properties: Json) -> Json:
+    return {"type": "object", "properties": properties}
+
+
+def _array(items: Json) -> Json:
+    return {"type": "array", "items": items}
+
+
+_NUMBER, _INTEGER, _FLAG, _TEXT = ({"type": t} for t in ("number", "integer", "boolean", "string"))
+_TWIST = _object(x=_NUMBER, y=_NUMBER, turn=_NUMBER)
+_SIGHTING = _object(id=_INTEGER, left=_NUMBER, right=_NUMBER, partial=_FLAG, radii=_NUMBER)
+
+SCHEMAS = {
+    "/sightings": _object(captured=_NUMBER, neighbors=_array(_SIGHTING)),
+    "/wheels": _object(
+        x=_NUMBER, y=_NUMBER, heading=_NUMBER, commanded=_array(_NUMBER), measured=_array(_NUMBER)
+    ),
+    "/command": _object(wish=_TWIST, phase=_TEXT, stop=_TEXT, lead=_TWIST),
+    "/timing": _object(time=_NUMBER, delay=_NUMBER, vision=_NUMBER),
+}
+
+# Frames are binary, since base64 in JSON would cost a third more disk and much more time.
+IMAGE_TYPE = "sensor_msgs/CompressedImage"
+IMAGE_SCHEMA = (
+    "std_msgs/Header header\nstring format\nuint8[] data\n"
+    f"{'=' * 80}\nMSG: std_msgs/Header\nuint32 seq\ntime stamp\nstring frame_id\n"
+)
+
+
+class Entry(NamedTuple):
+    """One recorded step. `frame` is an encoded image, if one was kept."""
+
+    number: int
+    situation: Situation
+    wish: Command
+    stop: str | None
+    frame: bytes | None
+
+
+def describe(step: Step) -> dict[str, Json]:
+    """A key whose value is unknown, or not finite, is left out."""
+    time, (place, heading), view, lead = step.situation
+    neighbors = [
+        _known(id=seen.id, left=seen.left, right=seen.right, partial=seen.partial, radii=seen.radii)
+        for seen in (view.sightings if view else ())
+    ]
+    wheels = {"commanded": step.commanded, "measured": step.measured}
+    return {
+        "/sightings": _known(captured=view and view.time, neighbors=neighbors),
+        "/wheels": {"x": place.real, "y": place.imag, "heading": heading, **wheels},
+        "/command": _known(
+            wish=_twist(step.wish.twist),
+            phase=step.wish.phase,
+            stop=step.stop,
+            lead=lead and _twist(lead),
+        ),
+        "/timing": _known(time=time, delay=view and time - view.time, vision=step.look.work),
+    }
+
+
+def entry_from(number: int, messages: dict[str, Json], frame: bytes | None) -> Entry:
+    sighted, wheels, command = (messages[topic] for topic in ("/sightings", "/wheels", "/command"))
+    sightings = [
+        Sighting(seen.get("id"), seen["left"], seen["right"], seen["partial"])
+        for seen in sighted["neighbors"]
+    ]
+    situation = Situation(
+        messages["/timing"]["time"],
+        Pose(complex(wheels["x"], wheels["y"]), wheels["heading"]),
+        View(sighted["captured"], sightings) if "captured" in sighted else None,
+        _twist_from(command["lead"]) if "lead" in command else None,
+    )
+    wish = Command(_twist_from(command["wish"]), Phase(command["phase"]))
+    return Entry(number, situation, wish, command.get("stop"), frame)
+
+
+def image_message(number: int, nanoseconds: int, kind: str, encoded: bytes) -> bytes:
+    fields = b"camera", kind.encode(), encoded
+    stamp = struct.pack("<III", number, *divmod(nanoseconds, _NS))
+    return b"".join([stamp, *(part for f in fields for part in (struct.pack("<I", len(f)), f))])
+
+
+def image_from(message: bytes) -> bytes:
+    start = 12
+    for _ in range(2):
+        start += 4 + struct.unpack_from("<I", message, start)[0]
+    return message[start + 4 :]
+
+
+def _known(**values: Any) -> Json:
+    return {
+        key: value
+        for key, value in values.items()
+        if value is not None and (not isinstance(value, float) or math.isfinite(value))
+    }
+
+
+def _twist(twist: Twist) -> Json:
+    return _known(x=twist.velocity.real, y=twist.velocity.imag, turn=twist.turn)
+
+
+def _twist_from(values: Json) -> Twist:
+    x, y, turn = (values.get(key, math.nan) for key in ("x", "y", "turn"))
+    return Twist(complex(x, y), turn)

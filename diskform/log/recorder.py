@@ -1,0 +1,70 @@
+"""Recording from a running robot. Nothing that happens to the disk reaches the loop."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from calibration.errors import FileError
+from calibration.files.text import make_folder
+from diskform.choices import Frames
+from diskform.log.writer import LogWriter, Setup, older
+from diskform.loop import Step
+
+_FLUSH_EVERY = 0.4
+# With more steps than this waiting, frames are left out; with far more, steps are too.
+_FRAME_BACKLOG, _STEP_BACKLOG = 2, 5000
+
+
+def open_log(path: Path, setup: Setup, frames: Frames, megabytes: float, epoch: float) -> LogWriter:
+    make_folder(path.parent)
+    try:
+        return LogWriter(path, setup, frames, round(megabytes * 1e6), epoch)
+    except OSError as error:
+        raise FileError(f"{path}: cannot write it: {error.strerror}. Choose another.") from error
+
+
+def unused(path: Path) -> Path:
+    """The path, or else NAME-2.mcap, NAME-3.mcap, …: a log is never written over."""
+    names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
+    return next(name for name in names if not (name.exists() or older(name).exists()))
+
+
+class Recorder:
+    def __init__(self, writer: LogWriter, say: Callable[[str], None]) -> None:
+        self._writer, self._say = writer, say
+        self._waiting: queue.SimpleQueue[tuple[int, Step] | None] = queue.SimpleQueue()
+        self._numbers = count()
+        self._thread = threading.Thread(target=self._write, daemon=True)
+        self._thread.start()
+
+    def watch(self, step: Step) -> None:
+        number, backlog = next(self._numbers), self._waiting.qsize()
+        if backlog > _FRAME_BACKLOG:
+            step = replace(step, look=step.look._replace(image=None))
+        if backlog < _STEP_BACKLOG and self._thread.is_alive():
+            self._waiting.put((number, step))
+
+    def close(self) -> None:
+        self._waiting.put(None)
+        self._thread.join(timeout=5)
+
+    def _write(self) -> None:
+        flushed_at = time.monotonic()
+        try:
+            while True:
+                try:
+                    if (item := self._waiting.get(timeout=_FLUSH_EVERY)) is None:
+                        return self._writer.close()
+                    self._writer.write(*item)
+                except queue.Empty:
+                    pass
+                if time.monotonic() - flushed_at >= _FLUSH_EVERY:
+                    flushed_at = time.monotonic()
+                    self._writer.flush()
+        except OSError as error:
+            self._say(f"recording has stopped, but the robot goes on: {error.strerror or error}")
+            self._writer.abandon()

@@ -1,0 +1,144 @@
+"""Run a log through today's code, and compare the commands with those recorded."""
+
+import cmath
+import math
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from calibration.errors import FileError
+from controller.situation import Command, Phase, Situation, View
+from diskform import pilots
+from diskform.choices import Law
+from diskform.config.robot import load_robot
+from diskform.config.team import Team
+from diskform.log import format as log_format
+from diskform.log.format import Entry
+from diskform.log.reader import Log
+from diskform.report.album import Album
+from diskform.run import Run, pair_distances
+
+
+class Difference(NamedTuple):
+    """`time` is from the log's start."""
+
+    time: float
+    recorded: Command
+    replayed: Command
+
+    @property
+    def speed(self) -> float:
+        return abs(self.replayed.twist.velocity - self.recorded.twist.velocity)
+
+
+@dataclass
+class Outcome:
+    """`run` is the world as this robot believed it: its odometry, and what it saw from there."""
+
+    run: Run
+    me: int
+    facts: dict[str, str]
+    steps: int = 0
+    frames: int = 0
+    differences: list[Difference] = field(default_factory=list)
+    stops: list[tuple[float, str]] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+
+
+class Replayer:
+    def __init__(self, log: Log, use_frames: bool) -> None:
+        self._log, self._use_frames, setup = log, use_frames, log.setup()
+        self._facts = dict(setup.facts)
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            for file, text in setup.files.items():
+                (folder / file).write_text(text, "utf-8")
+            try:
+                self._team, robot = (
+                    Team(folder / log_format.TEAM),
+                    load_robot(folder / log_format.ROBOT),
+                )
+                self._me = me = robot.id_in(self._team)
+                law, gain = Law(setup.facts["law"]), float(setup.facts["gain"])
+                self._pilot = pilots.make_pilot(
+                    self._team, me, robot.vehicle(self._team), law, gain
+                )
+                self._detector = robot.camera.detector(self._team, me)
+            except ValueError as error:
+                raise FileError(f"{log.path}: {str(error).replace(f'{folder}/', '')}") from error
+        self._team.path = log.path
+
+    def play(self, progress: Callable[[float], None] = lambda _: None) -> Outcome:
+        album, entries, differences = Album(self._detector.field, self._me), [], []
+        frames, started = 0, None
+        for entry in self._log.entries():
+            started = entry.situation.time if started is None else started
+            time, situation, image = entry.situation.time - started, entry.situation, None
+            if entry.frame:
+                image = cv2.imdecode(np.frombuffer(entry.frame, np.uint8), cv2.IMREAD_COLOR)
+            if image is not None and situation.view and self._use_frames:
+                captured, frames = situation.view.time, frames + 1
+                situation = situation._replace(
+                    view=View(captured, self._detector.detect(image, captured))
+                )
+            if image is not None:
+                album.add(time, image, situation.view)
+            if (command := self._pilot.steer(situation)) != entry.wish:
+                differences.append(Difference(time, entry.wish, command))
+            # Only whether there was a frame is kept, or a long log would fill the memory.
+            entries.append(
+                entry._replace(situation=situation, frame=entry.frame and entry.frame[:4])
+            )
+            progress(len(entries))
+        if not entries:
+            raise FileError(f"{self._log.path}: it holds no steps. The robot never started.")
+        run = replace(self._believed_run(entries), pictures=album.pictures())
+        stops = [
+            (float(run.times[index]), entry.stop)
+            for index, entry in enumerate(entries)
+            if entry.stop and (not index or entries[index - 1].stop != entry.stop)
+        ]
+        caveats = self._caveats(entries, frames)
+        return Outcome(
+            run, self._me, self._facts, len(entries), frames, differences, stops, caveats
+        )
+
+    def _believed_run(self, entries: list[Entry]) -> Run:
+        ids, radius = self._team.shape.ids, self._team.body.radius
+        places = np.array([self._places(entry.situation) for entry in entries])
+        headings = np.full(places.shape, np.nan)
+        headings[:, ids.index(self._me)] = [entry.situation.pose.heading for entry in entries]
+        phases = [
+            [(Phase.STOP if e.stop else e.wish.phase) if n == self._me else None for n in ids]
+            for e in entries
+        ]
+        times = np.array([entry.situation.time for entry in entries])
+        gap = float(np.fmin.reduce(pair_distances(places), axis=None)) - 2 * radius
+        return Run(self._team, times - times[0], places, headings, list(phases), gap)
+
+    def _places(self, situation: Situation) -> list[complex]:
+        origin, heading = situation.pose
+        scale = cmath.rect(self._team.body.radius, heading)
+        known = {
+            seen.id: origin + seen.place * scale
+            for seen in (situation.view or View(0, ())).sightings
+        }
+        known[self._me] = origin
+        return [known.get(robot, complex(math.nan, math.nan)) for robot in self._team.shape.ids]
+
+    def _caveats(self, entries: list[Entry], frames: int) -> list[str]:
+        views = sum(entry.situation.view is not None for entry in entries)
+        lossy = frames and any(entry.frame and entry.frame != b"\x89PNG" for entry in entries)
+        missing = entries[-1].number + 1 - len(entries)
+        conditions = {
+            "The log was not closed, so it ends at its last flush.": self._log.cut_short,
+            f"{missing} steps are missing, so the robot's memory differs for a while.": missing,
+            "The frames are JPEG, so small differences are expected. Try --sightings.": lossy,
+            f"Only {frames} of {views} frames were kept. Try --sightings.": 0 < frames < views,
+        }
+        return [caveat for caveat, holds in conditions.items() if holds]

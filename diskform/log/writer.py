@@ -1,0 +1,117 @@
+"""Steps into an MCAP file that never outgrows its limit, and is readable up to its last flush."""
+
+import json
+import os
+import shutil
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import cv2
+import yaml
+from mcap.writer import CompressionType, Writer
+
+from calibration.files.text import read_text
+from diskform.choices import Frames, Law
+from diskform.config.robot import Robot
+from diskform.config.team import Team
+from diskform.log import format as log_format
+from diskform.loop import Step
+
+# The rest of the computer needs this much of the disk more than the log does.
+_SPARE_BYTES = 50 << 20
+# The index that closes a file takes about this much for each flush.
+_INDEX_BYTES = 200
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that a replay needs besides the steps."""
+
+    facts: Mapping[str, str]
+    files: Mapping[str, str]
+
+    @classmethod
+    def of(cls, team: Team, robot: Robot, me: int, law: Law, gain: float) -> "Setup":
+        facts = {"version": str(log_format.VERSION), "law": law.value, "gain": repr(gain)}
+        files = {
+            log_format.TEAM: read_text(team.path),
+            log_format.ROBOT: yaml.safe_dump(robot.keys(me, calibration=log_format.LENS)),
+            log_format.LENS: read_text(robot.camera.lens_path),
+        }
+        return cls(facts | {"release": version("diskform")}, files)
+
+
+class LogWriter:
+    """At half the `limit` the file becomes NAME.older.mcap and a new one starts, so the two
+    always hold the latest steps. `epoch` is added to the loop's times. Failure is OSError.
+    """
+
+    def __init__(self, path: Path, setup: Setup, frames: Frames, limit: int, epoch: float) -> None:
+        self._path, self._setup, self._frames = path, setup, frames
+        self._limit, self._epoch = limit, epoch
+        self._size = self._steps = self._flushes = 0
+        self._begin()
+
+    def write(self, number: int, step: Step) -> None:
+        stamp = round(1e9 * (self._epoch + step.situation.time))
+        messages = {
+            topic: json.dumps(content).encode()
+            for topic, content in log_format.describe(step).items()
+        }
+        if self._frames is not Frames.NONE and step.look.image is not None:
+            kind = "png" if self._frames is Frames.LOSSLESS else "jpeg"
+            encoded = cv2.imencode(f".{kind}", step.look.image)[1].tobytes()
+            frame = log_format.image_message(number, stamp, kind, encoded)
+            messages = {log_format.CAMERA: frame, **messages}
+        size = sum(len(data) + 50 for data in messages.values())
+        if self._steps and self._size + size > self._limit / 2:
+            self.close()
+            self._path.replace(older(self._path))
+            self._begin()
+        for topic, data in messages.items():
+            self._writer.add_message(self._channels[topic], stamp, data, stamp, number)
+        self._size, self._steps = self._size + size, self._steps + 1
+
+    def flush(self) -> None:
+        self._writer.flush()  # type: ignore[no-untyped-call]
+        os.fsync(self._file.fileno())
+        self._flushes += 1
+        self._size = self._file.tell() + self._flushes * _INDEX_BYTES
+        if shutil.disk_usage(self._path.parent).free < _SPARE_BYTES:
+            raise OSError("the disk is nearly full")
+
+    def close(self) -> None:
+        with self._file:
+            self._writer.finish()  # type: ignore[no-untyped-call]
+
+    def abandon(self) -> None:
+        with suppress(OSError, ValueError):
+            self.close()
+
+    def _begin(self) -> None:
+        self._file = self._path.open("wb")
+        writer = self._writer = Writer(self._file, compression=CompressionType.NONE)
+        writer.start()
+        writer.add_metadata(log_format.METADATA, dict(self._setup.facts))
+        for name, text in self._setup.files.items():
+            writer.add_attachment(0, 0, name, "text/plain", text.encode())
+        self._channels = {}
+        for topic, schema in log_format.SCHEMAS.items():
+            name = f"diskform.{topic[1:].title()}"
+            number = writer.register_schema(name, "jsonschema", json.dumps(schema).encode())
+            self._channels[topic] = writer.register_channel(topic, "json", number)
+        if self._frames is not Frames.NONE:
+            image = log_format.IMAGE_TYPE, "ros1msg", log_format.IMAGE_SCHEMA.encode()
+            number = writer.register_schema(*image)
+            self._channels[log_format.CAMERA] = writer.register_channel(
+                log_format.CAMERA, "ros1", number
+            )
+        self._steps = self._flushes = 0
+        self._size = sum(map(len, self._setup.files.values())) + 8000
+
+
+def older(path: Path) -> Path:
+    return path.with_name(f"{path.stem}.older{path.suffix}")

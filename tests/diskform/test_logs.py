@@ -1,0 +1,137 @@
+import errno
+import json
+import math
+import os
+import time
+from pathlib import Path
+
+import pytest
+from mcap.reader import make_reader
+
+from benchmarks.stopping import treadmill
+from controller import assisted
+from diskform.choices import Frames, Law
+from diskform.log import format as log_format
+from diskform.log.reader import Log
+from diskform.log.recorder import Recorder, open_log, unused
+from diskform.log.writer import Setup
+from diskform.simulation.arena import Arena
+from tests.support import play, scenario
+
+VERSION_1 = Path(__file__).with_name("version1.mcap")
+
+
+@pytest.fixture(scope="module")
+def session():
+    setting = scenario(random_start=True)
+    steps = [step for robot, step in play(Arena(setting), 6) if robot == 1]
+    return Setup.of(setting.team, setting.believed, 1, Law.ASSISTED, setting.gain_used), steps
+
+
+def written(path, session, copies=1, megabytes=100):
+    setup, steps = session
+    writer = open_log(path, setup, Frames.NONE, megabytes, 0)
+    for number, step in enumerate(steps * copies):
+        writer.write(number, step)
+        if number % 6 == 5:
+            writer.flush()
+    writer.close()
+    return path
+
+
+@pytest.mark.parametrize(
+    "options, source",
+    [
+        ("rectangle --log-frames lossless --robot mirror --seconds 0.8", "from 11 frames"),
+        ("wedge --sensor bearings --dropped 0.3 --delay 0.1 --seconds 25", "sightings"),
+        ("triangle --sensor bearings --robot pinhole --seconds 12", "sightings"),
+        ("rectangle --sensor bearings --law paper --seconds 3", "sightings"),
+    ],
+)
+def test_a_lossless_recording_replays_identically(options, source, cli, tmp_path):
+    cli("sim", *options.split(), "--log", "--out", tmp_path)
+    result = cli("replay", tmp_path / "robot2.mcap", "--out", tmp_path / "replay")
+    assert (result.status, "identical" in result.out, source in result.out) == (0, True, True)
+    assert "identical" in (tmp_path / "replay/report.html").read_text()
+
+
+def test_a_change_in_the_code_is_located(session, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(assisted, "_ASSEMBLY_BRISKNESS", 0.1)
+    result = cli("replay", written(tmp_path / "a.mcap", session), "--out", tmp_path)
+    assert result.status == 1
+    assert "commands differ" in result.out
+    assert "First, at " in result.out
+
+
+def test_a_log_is_standard_mcap_with_a_schema_for_every_key(session, tmp_path):
+    with written(tmp_path / "a.mcap", session).open("rb") as file:
+        reader = make_reader(file, validate_crcs=True)
+        assert reader.get_summary().statistics.message_count == 4 * len(session[1])
+        for schema, _, message in reader.iter_messages():
+            assert json.loads(message.data).keys() <= json.loads(schema.data)["properties"].keys()
+
+
+def test_a_version_1_log_still_opens_whole(cli, tmp_path):
+    entries = list(Log(VERSION_1).entries())
+    assert [entry.number for entry in entries] == list(range(14))
+    assert {seen.id for seen in entries[0].situation.view.sightings} == {2, 3, 4}
+    assert " 14 commands" in cli("replay", VERSION_1, "--out", tmp_path).out
+
+
+@pytest.mark.parametrize("tail", [b"", b"\0" * 4096, b"\xff" * 999], ids=["cut", "zeros", "junk"])
+def test_a_log_cut_anywhere_opens_up_to_its_last_flush(tail, session, tmp_path):
+    whole = written(tmp_path / "a.mcap", session).read_bytes()
+    counts = []
+    for length in range(6000, len(whole) - 3000, 1777):
+        (tmp_path / "cut.mcap").write_bytes(whole[:length] + tail)
+        log = Log(tmp_path / "cut.mcap")
+        entries = list(log.entries())
+        assert log.cut_short
+        assert [e.situation for e in entries] == [s.situation for s in session[1][: len(entries)]]
+        counts.append(len(entries))
+    assert counts == sorted(counts)
+    assert counts[-1] >= len(session[1]) - 12
+
+
+def test_disk_use_is_capped_and_the_latest_steps_are_kept(session, tmp_path):
+    path = written(tmp_path / "a.mcap", session, copies=12, megabytes=0.2)
+    assert 0.1e6 < sum(file.stat().st_size for file in tmp_path.iterdir()) <= 0.2e6
+    numbers = [e.number for part in ("a.older.mcap", path) for e in Log(tmp_path / part).entries()]
+    assert numbers == list(range(numbers[0], 12 * len(session[1])))
+    assert unused(path) == tmp_path / "a-2.mcap"
+
+
+def test_a_full_disk_ends_the_recording_and_nothing_else(session, tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    said = []
+    recorder = Recorder(open_log(tmp_path / "a.mcap", session[0], Frames.NONE, 9, 0), said.append)
+    monkeypatch.setattr(os, "fsync", full)
+    while not said:
+        recorder.watch(session[1][0])
+        time.sleep(0.05)
+    recorder.watch(session[1][1])
+    recorder.close()
+    assert said == ["recording has stopped, but the robot goes on: No space left on device"]
+
+
+def test_the_log_of_a_killed_robot_opens_and_replays(cli, tmp_path):
+    with treadmill("diskform") as rig:
+        rig.start("--log", tmp_path / "a.mcap", "--log-frames", "jpeg")
+        assert rig.seconds_until(moving=True, limit=30) < math.inf
+        while len(list(Log(tmp_path / "a.mcap").entries())) < 10:
+            time.sleep(0.1)
+        rig.inflict("SIGKILL")
+    result = cli("replay", tmp_path / "a.mcap", "--sightings", "--out", tmp_path)
+    assert (result.status, "was not closed" in result.out) == (0, True)
+    assert "data:image/jpeg" in (tmp_path / "report.html").read_text()
+
+
+def test_other_files_and_newer_logs_are_refused(session, cli, tmp_path, monkeypatch):
+    (tmp_path / "text.mcap").write_text("hello")
+    assert "no diskform log" in cli("replay", tmp_path / "text.mcap").err
+    assert "No such file" in cli("replay", tmp_path / "none.mcap").err
+    newer = Setup(session[0].facts | {"version": str(log_format.VERSION + 1)}, session[0].files)
+    result = cli("replay", written(tmp_path / "a.mcap", (newer, [])))
+    assert (result.status, "Upgrade diskform" in result.err) == (2, True)
