@@ -1,8 +1,9 @@
-"""`diskform run`, with a pilot that misbehaves for as long as a file says how.
+"""`diskform run`, with a pilot that misbehaves for as long as a file says how; or, timed.
 
 python -m benchmarks.faulty_robot FAULT_FILE run --team ... --robot ...
 """
 
+import atexit
 import math
 import sys
 import time
@@ -12,6 +13,7 @@ from pathlib import Path
 from controller.assisted import Assisted
 from controller.situation import Twist
 from diskform.cli.main import main
+from vision.cameras.streaming import Streaming
 
 FAULT_FILE, HEALTHY_STEER = Path(sys.argv[1]), Assisted.steer
 
@@ -30,5 +32,23 @@ def steer(self, situation):
     return command._replace(twist=Twist(complex(math.nan))) if fault() == "nan" else command
 
 
-Assisted.steer = steer
+def time_the_loop(path):
+    """The loop is busy from when one camera read returns until the next begins."""
+    read, spans, returned = Streaming.read, [], []
+
+    def timed_read(self, timeout):
+        if returned:
+            spans.append(time.perf_counter() - returned.pop())
+        if frame := read(self, timeout):
+            returned.append(time.perf_counter())
+        return frame
+
+    Streaming.read = timed_read
+    atexit.register(lambda: path.write_text("\n".join(map(str, spans))))
+
+
+if (request := FAULT_FILE.with_suffix(".timed")).exists():
+    time_the_loop(Path(request.read_text()))
+else:
+    Assisted.steer = steer
 main(sys.argv[2:])

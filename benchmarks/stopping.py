@@ -5,6 +5,7 @@ rig to check that it stops at all; only this measures how soon.
 """
 
 import math
+import re
 import signal
 import subprocess
 import sys
@@ -17,8 +18,8 @@ from pathlib import Path
 import yaml
 
 from diskform.config.schema import EXAMPLES
-from diskform.simulation.rehearsal import staged
 from diskform.simulation.scenario import load_scenario
+from diskform.simulation.stage import staged
 from firmware_bridge.drivers.registry import DRIVERS
 from sim_backend.world import State
 
@@ -34,7 +35,7 @@ class Treadmill:
         self.stage, self.fps, self.process = stage, fps, None
         self.motors = stage.world.machines[1].board.motors
         self.fault_file, self.camera_fault = stage.folder / "fault", None
-        self.closing = threading.Event()
+        self.output, self.closing = stage.folder / "output", threading.Event()
 
     def film(self):
         frame, machines = None, self.stage.world.machines
@@ -52,12 +53,19 @@ class Treadmill:
     def start(self, *options):
         self.fault_file.unlink(missing_ok=True)
         launcher = [sys.executable, "-m", "benchmarks.faulty_robot", self.fault_file]
-        self.process = subprocess.Popen(
-            [*launcher, *self.stage.command(1, *options)[3:]],
-            cwd=Path(__file__).parents[1],
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
+        command = [*launcher, *self.stage.command(1, *options)[3:]]
+        with self.output.open("w") as output:
+            self.process = subprocess.Popen(
+                command, cwd=Path(__file__).parents[1], stdout=output, stderr=output
+            )
+
+    def start_with_page(self, *options):
+        """Returns the page's address."""
+        self.start("--web", "--web-port", "0", *options)
+        while not (address := re.search(r"http://\S+", self.output.read_text())):
+            assert self.process.poll() is None, self.output.read_text()
+            time.sleep(0.05)
+        return address[0]
 
     def seconds_until(self, moving, limit):
         started = time.monotonic()
@@ -87,13 +95,13 @@ class Treadmill:
 
 
 @contextmanager
-def treadmill(protocol, fps=15, image_scale=0.5):
+def treadmill(protocol, fps=15, image_scale=0.5, team="triangle"):
     robot = yaml.safe_load((EXAMPLES / "differential.robot.yaml").read_text())
     robot["drive"]["protocol"] = protocol
     robot["camera"]["calibration"] = str(EXAMPLES / "fisheye.lens.yaml")
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "robot.yaml")).write_text(yaml.safe_dump(robot))
-        with staged(load_scenario("triangle", path), image_scale) as stage:
+        with staged(load_scenario(team, path), image_scale) as stage:
             rig = Treadmill(stage, fps)
             (camera := threading.Thread(target=rig.film)).start()
             try:

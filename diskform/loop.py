@@ -32,9 +32,11 @@ class Step:
 
 
 class RobotLoop:
-    def __init__(self, eyes: Eyes, pilot: Pilot, drive: Drive, clock: Clock) -> None:
+    def __init__(
+        self, eyes: Eyes, pilot: Pilot, drive: Drive, orders: Orders, clock: Clock
+    ) -> None:
         self._eyes, self._pilot, self._drive, self._clock = eyes, pilot, drive, clock
-        self.orders = Orders(clock)
+        self.orders = orders
         self._sighted_at = -math.inf
         self._eye_fault: str | None = None
 

@@ -2,19 +2,19 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import cv2
 
-from controller.situation import Pilot
+from controller.situation import Pilot, Twist
 from diskform import hardware
 from diskform.config.robot import Robot
 from diskform.config.team import Team
 from diskform.errors import RunError
 from diskform.eyes import CameraEyes
 from diskform.loop import RobotLoop, Step
-from diskform.orders import HALTED
+from diskform.orders import HALTED, Orders
 
 # So long without being able to drive ends the run, so that a supervisor can start it afresh.
 GIVE_UP_AFTER = 60.0
@@ -22,7 +22,11 @@ GIVE_UP_AFTER = 60.0
 
 class Operation:
     def __init__(self, loop: RobotLoop, camera_ended: Callable[[], str | None]) -> None:
-        self.orders, self._loop, self._camera_ended = loop.orders, loop, camera_ended
+        self._loop, self._camera_ended = loop, camera_ended
+
+    def lead(self, twist: Twist, seconds: float = 0.25) -> None:
+        """Steer this robot, if it is the team's leader, for so long."""
+        self._loop.orders.drive(twist, seconds)
 
     def steps(self, seconds: float = math.inf) -> Iterator[Step]:
         """The robot drives only while this is iterated; within 0.2 s of a pause it stops."""
@@ -39,21 +43,23 @@ class Operation:
 
 
 @contextmanager
-def operate(team: Team, robot: Robot, pilot: Pilot) -> Iterator[Operation]:
+def operate(team: Team, robot: Robot, pilot: Pilot, orders: Orders) -> Iterator[Operation]:
     cv2.setNumThreads(1)  # The work comes in pieces too small to share.
     detector = robot.camera.detector(team, robot.id_in(team))
     _ = robot.drive.port, robot.drive.wiring, robot.drive.kinematics  # Bad files fail first.
     with hardware.camera_of(robot) as camera, hardware.drive_of(robot) as drive:
-        loop = RobotLoop(CameraEyes(camera, detector, time), pilot, drive, time)
+        loop = RobotLoop(CameraEyes(camera, detector, time), pilot, drive, orders, time)
         yield Operation(loop, lambda: camera.ended)
 
 
-def changes(steps: Iterable[Step], say: Callable[[str], None]) -> Iterator[Step]:
-    """Pass the steps on, saying when the robot stops, and what it is doing every so often."""
-    said, said_at = None, -math.inf
-    for step in steps:
+class Announcer:
+    """Says when the robot stops and why; and what it is doing, at most once a second."""
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say, self._said, self._said_at = say, "", -math.inf
+
+    def watch(self, step: Step) -> None:
         now, state = step.situation.time, f"stopped: {step.stop}" if step.stop else step.wish.phase
-        if state != said and (step.stop or now - said_at > 1):
-            said, said_at = state, now
-            say(state)
-        yield step
+        if state != self._said and (step.stop or now - self._said_at > 1):
+            self._said, self._said_at = state, now
+            self._say(state)

@@ -18,6 +18,9 @@ class Orders:
         """Steer a leader. The order lapses by itself, so a lost sender cannot leave it moving."""
         self._lead = twist, self._clock.monotonic() + seconds
 
+    def release(self) -> None:
+        self._lead = Twist(), -math.inf
+
     @property
     def lead(self) -> Twist | None:
         twist, until = self._lead

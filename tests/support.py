@@ -1,6 +1,7 @@
 """Builders that many tests share."""
 
 import cmath
+import os
 from functools import cache
 from pathlib import Path
 
@@ -24,6 +25,12 @@ needs_shared = pytest.mark.skipif(
 )
 RIGS = ["fisheye", "mirror", "pinhole"]
 ORIGIN = State(1, 0j, 0.0)
+
+
+def require_tool(present, what):
+    if not present:
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"needs {what}; .ci/run lists the Debian packages")
 
 
 def edited(folder, example, *changes):

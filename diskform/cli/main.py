@@ -9,7 +9,18 @@ from typing import Annotated, NoReturn
 import typer
 
 from calibration.errors import CalibrationError, FileError
-from diskform.cli import calibrate, check, detect, doctor, examples, print_sheets, run, sim, sweep
+from diskform.cli import (
+    calibrate,
+    check,
+    detect,
+    doctor,
+    examples,
+    print_sheets,
+    replay,
+    run,
+    sim,
+    sweep,
+)
 from diskform.cli.terminal import err, out
 from diskform.errors import RunError, UsageError
 from firmware_bridge.errors import LinkError
@@ -30,6 +41,7 @@ for command in (
     detect.detect,
     doctor.doctor,
     run.run,
+    replay.replay,
 ):
     app.command()(command)
 app.command("print")(print_sheets.print_sheets)

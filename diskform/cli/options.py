@@ -1,12 +1,14 @@
 """Arguments that several commands take. This imports nothing slow."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from diskform.choices import Law, Sensor
+from diskform.choices import Frames, Law, Sensor
+from diskform.errors import UsageError
 
 
 def positive(value: float | None) -> float | None:
@@ -19,6 +21,13 @@ def finite(value: float) -> float:
     if not math.isfinite(value):
         raise typer.BadParameter("it must be a number.")
     return value
+
+
+def require(option: str, given: object, dependents: Mapping[str, bool]) -> None:
+    """Refuse an option that would be silently ignored without another."""
+    for dependent, used in dependents.items():
+        if used and not given:
+            raise UsageError(f"{dependent} works only with {option}. Use both, or neither.")
 
 
 _TEAM = "A team file, or the name of an example such as `rectangle`."
@@ -53,3 +62,9 @@ RangeBias = Annotated[
 ]
 OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON for programs.")]
+LogFrames = Annotated[Frames, typer.Option(help="Also record the camera's frames.")]
+LogLimit = Annotated[
+    float, typer.Option(min=1, callback=finite, help="The most disk that one log takes, in MB.")
+]
+Web = Annotated[bool, typer.Option("--web", help="Serve the live page.")]
+WebPort = Annotated[int, typer.Option(min=0, max=65000, help="The live page's port.")]

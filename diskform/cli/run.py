@@ -1,13 +1,19 @@
 """`diskform run`."""
 
 import math
-from contextlib import suppress
-from typing import Annotated
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from diskform.choices import Law
+from diskform.choices import Frames, Law
 from diskform.cli import options, terminal
+
+if TYPE_CHECKING:
+    from diskform.loop import Step
 
 
 def run(
@@ -19,27 +25,60 @@ def run(
         float | None,
         typer.Option(help="Stop after this long.", callback=options.positive, show_default="never"),
     ] = None,
+    log: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Record an MCAP log. None is overwritten.")
+    ] = None,
+    log_frames: options.LogFrames = Frames.NONE,
+    log_limit: options.LogLimit = 500,
+    web: options.Web = False,
+    web_host: Annotated[
+        str, typer.Option(help="The page's address. 0.0.0.0 lets a phone in, with a token.")
+    ] = "127.0.0.1",
+    web_port: options.WebPort = 8080,
+    web_token: Annotated[
+        str | None, typer.Option(envvar="DISKFORM_TOKEN", show_default="random, if one is needed")
+    ] = None,
 ) -> None:
     """Drive one real robot until stopped."""
     from diskform import hardware, operation, pilots
     from diskform.config.robot import load_robot
     from diskform.config.team import load_team
+    from diskform.orders import Orders
 
+    options.require("--log", log, {"--log-frames": log_frames is not Frames.NONE})
     members, machine = load_team(team), load_robot(robot)
     me, vehicle = machine.id_in(members), machine.vehicle(members)
     gain = gain or pilots.stable_gain(members, law, vehicle)
-    pilot = pilots.make_pilot(members, me, vehicle, law, gain)
+    pilot, orders = pilots.make_pilot(members, me, vehicle, law, gain), Orders(time)
+    watchers: list[Callable[[Step], None]] = []
 
     def say(text: str) -> None:
         with suppress(OSError):  # The terminal may have hung up.
             terminal.out.print(f"robot {me}: {text}")
 
-    with (
-        suppress(KeyboardInterrupt),
-        hardware.signals_interrupt(),
-        operation.operate(members, machine, pilot) as running,
-    ):
+    # The wheels are the last thing opened, and so the first thing closed.
+    with suppress(KeyboardInterrupt), hardware.signals_interrupt(), ExitStack() as stack:
+        if web:
+            from diskform.web.dashboard import Dashboard
+            from diskform.web.server import LivePage
+
+            dashboard = Dashboard(members, me, machine.camera.field(members.body))
+            page = stack.enter_context(closing(LivePage(dashboard, orders, vehicle)))
+            say(f"live page at {page.start(web_host, web_port, web_token)}")
+            watchers.append(page.watch)
+        if log:
+            from diskform.log import recorder
+            from diskform.log.writer import Setup
+
+            log, setup = recorder.unused(log), Setup.of(members, machine, me, law, gain)
+            epoch = time.time() - time.monotonic()
+            writer = recorder.open_log(log, setup, log_frames, log_limit, epoch)
+            watchers.append(stack.enter_context(closing(recorder.Recorder(writer, say))).watch)
+            say(f"recording to {log}")
+        running = stack.enter_context(operation.operate(members, machine, pilot, orders))
+        watchers.append(operation.Announcer(say).watch)
         say("running; Ctrl-C stops it")
-        for _ in operation.changes(running.steps(seconds or math.inf), say):
-            pass
+        for step in running.steps(seconds or math.inf):
+            for watch in watchers:
+                watch(step)
     say("wheels stopped")

@@ -1,11 +1,12 @@
 """`diskform sim`."""
 
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from diskform.choices import Law, Sensor
+from diskform.choices import Frames, Law, Sensor
 from diskform.cli import options, terminal
 from diskform.errors import UsageError
 
@@ -36,6 +37,10 @@ def sim(
     clutter: Annotated[
         int, typer.Option(min=0, max=200, help="Props in the team's colours, round the team.")
     ] = 0,
+    gif: Annotated[bool, typer.Option("--gif", help="Also write animation.gif.")] = False,
+    log: Annotated[bool, typer.Option("--log", help="Record each robot as robotN.mcap.")] = False,
+    log_frames: options.LogFrames = Frames.NONE,
+    log_limit: options.LogLimit = 500,
     realtime: Annotated[
         bool, typer.Option("--realtime", help="Start a real `diskform run` for each robot.")
     ] = False,
@@ -53,15 +58,34 @@ def sim(
         int | None,
         typer.Option(metavar="ID", help="With --realtime: this robot turns --robot's real wheels."),
     ] = None,
+    web: options.Web = False,
+    web_port: options.WebPort = 8080,
 ) -> None:
     """Simulate a team, and write report.html and trajectory.csv."""
     from calibration.files.text import make_folder, write_atomically
     from diskform.advice import proof_note
+    from diskform.report.animation import Animation
     from diskform.report.page import report_html
+    from diskform.simulation.logs import TeamLogs
     from diskform.simulation.rehearsal import Rehearsal
     from diskform.simulation.scenario import load_scenario
     from diskform.simulation.simulate import simulate
 
+    with_frames, scaled, benched = (
+        log_frames is not Frames.NONE,
+        bool(image_scale),
+        bench is not None,
+    )
+    options.require(
+        "--realtime", realtime, {"--image-scale": scaled, "--bench": benched, "--web": web}
+    )
+    options.require("--log", log, {"--log-frames": with_frames})
+    options.require(
+        "--sensor camera",
+        sensor is Sensor.CAMERA,
+        {"--realtime": realtime, "--log-frames": with_frames, "--clutter": clutter > 0},
+    )
+    options.require("--sensor camera or bearings", sensor is not Sensor.EXACT, {"--log": log})
     scenario = load_scenario(
         team,
         robot,
@@ -75,35 +99,38 @@ def sim(
         range_bias=range_bias,
         clutter=clutter,
     )
-    if note := proof_note(scenario.team.shape):
-        terminal.err.print(f"note: {note}")
     scenario.check()
-    _check_rehearsal(scenario, realtime, {"--image-scale": image_scale, "--bench": bench})
     if bench is not None and bench not in scenario.team.colours:
         raise UsageError(f"--bench: {scenario.team.unknown(bench)}")
+    if scenario.team.has_own_edges and (note := proof_note(scenario.team.shape)):
+        terminal.err.print(f"note: {note}")
     make_folder(out)
+
+    shape = scenario.team.shape
+    animation = Animation(scenario.believed.camera.field(scenario.team.body), shape.ids[0])
     if realtime:
-        arguments = ["--law", law, "--gain", str(scenario.gain_used)]
-        run = Rehearsal(scenario, lambda _: arguments, image_scale, bench).play(seconds)
+        passed_on = ["--law", law, "--log-frames", log_frames, "--log-limit", str(log_limit)]
+        first_port = web_port if web else None
+        run = Rehearsal(
+            scenario, passed_on, out if log else None, first_port, image_scale, bench
+        ).play(seconds)
     else:
-        with terminal.progress_bar("Simulating", seconds, " s") as progress:
-            run = simulate(scenario, seconds, progress=progress)
+        with ExitStack() as stack:
+            watchers = [animation.watch] * gif
+            if log:
+                logs = TeamLogs(scenario, law, out, log_frames, log_limit)
+                watchers.append(stack.enter_context(closing(logs)).watch)
+            progress = stack.enter_context(terminal.progress_bar("Simulating", seconds, " s"))
+            run = simulate(scenario, seconds, progress=progress, watchers=watchers)
+
     write_atomically(out / "trajectory.csv", run.csv())
-    write_atomically(
-        out / "report.html",
-        report_html(run, run.verdict, run.succeeded, _facts(scenario, realtime)),
-    )
+    report = report_html(run, run.verdict, run.succeeded, _facts(scenario, realtime))
+    write_atomically(out / "report.html", report)
+    if gif:
+        write_atomically(out / "animation.gif", animation.gif(run))
     terminal.say_outcome(run.verdict, run.succeeded)
     terminal.out.print(f"Report: {out / 'report.html'}")
     raise typer.Exit(0 if run.succeeded else 1)
-
-
-def _check_rehearsal(scenario: "Scenario", realtime: bool, its_own: dict[str, object]) -> None:
-    for option, value in its_own.items():
-        if value is not None and not realtime:
-            raise UsageError(f"{option} belongs to the real-time rehearsal. Add --realtime.")
-    if realtime and scenario.sensor is not Sensor.CAMERA:
-        raise UsageError("--realtime runs the real program, which needs pixels. Drop --sensor.")
 
 
 def _facts(scenario: "Scenario", realtime: bool) -> dict[str, str]:

@@ -6,6 +6,7 @@ from controller.situation import View
 from diskform.choices import Sensor
 from diskform.eyes import COVERED, CameraEyes, Eyes, Look
 from diskform.loop import RobotLoop, Step
+from diskform.orders import Orders
 from diskform.simulation.scenario import Scenario
 from sim_backend.bearings import BearingSensor
 from sim_backend.boards.registry import BOARDS
@@ -82,7 +83,8 @@ class Arena:
         port = SimPort(self.world.machines[me].board, clock)
         drive = scenario.believed.drive.build(lambda: port, clock)
         drive.link.connect()
-        loop = RobotLoop(self._eyes(me, shutter, clock), scenario.pilot(me), drive, clock)
+        eyes = self._eyes(me, shutter, clock)
+        loop = RobotLoop(eyes, scenario.pilot(me), drive, Orders(clock), clock)
         return Player(loop, shutter, port, clock)
 
     def _eyes(self, me: int, shutter: Shutter, clock: SimClock) -> Eyes:

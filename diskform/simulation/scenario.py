@@ -1,7 +1,8 @@
 """Everything that decides a simulated run. One scenario always gives one result."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from controller.reflex import Reflex
 from controller.situation import Pilot, Vehicle
 from diskform import pilots
 from diskform.choices import Law, Sensor
+from diskform.config.camera import CameraConfig
 from diskform.config.robot import Robot, load_robot
 from diskform.config.team import Team, load_team
 from diskform.errors import UsageError
@@ -26,14 +28,14 @@ _IDEAL = Vehicle(math.inf, math.inf, math.inf, holonomic=True, reaction=0.05, de
 
 @dataclass(frozen=True)
 class Scenario:
-    """`law` may be a function of the sightings. With `range_bias` b, each robot's ranges are
+    """`law` may make each robot's law from its id. With `range_bias` b, each robot's ranges are
     scaled by its own factor within 1 ± b. `clutter` is a number of props.
     """
 
     team: Team
     robot: Robot = field(default_factory=load_robot)
     sensor: Sensor = Sensor.CAMERA
-    law: Law | reflex.Law = Law.ASSISTED
+    law: Law | Callable[[int], reflex.Law] = Law.ASSISTED
     gain: float | None = None
     seed: int = 0
     random_start: bool = False
@@ -44,7 +46,9 @@ class Scenario:
     @cached_property
     def believed(self) -> Robot:
         """The robot as its software knows it."""
-        return self.robot.for_simulation()
+        robot, timing = self.robot.for_simulation(), self.timing
+        keys = robot.camera.keys.model_copy(update={"fps": timing.fps, "delay": timing.delay})
+        return replace(robot, camera=CameraConfig(keys, robot.camera.document, robot.camera.where))
 
     @cached_property
     def true(self) -> Robot:
@@ -55,7 +59,7 @@ class Scenario:
     def vehicle(self) -> Vehicle:
         if self.sensor is Sensor.EXACT:
             return _IDEAL
-        return self.believed.vehicle(self.team, self.timing.delay)
+        return self.believed.vehicle(self.team)
 
     @cached_property
     def gain_used(self) -> float:
@@ -98,7 +102,7 @@ class Scenario:
     def pilot(self, me: int) -> Pilot:
         if isinstance(self.law, Law):
             return pilots.make_pilot(self.team, me, self.vehicle, self.law, self.gain_used)
-        return Reflex(self.law, self.vehicle)
+        return Reflex(self.law(me), self.vehicle)
 
     def rng(self, purpose: str, robot: int = 0) -> np.random.Generator:
         """Each use has its own stream, so that a seed's start is the same for every sensor."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controller.situation import Phase
+from controller.situation import Phase, Twist
 from diskform.choices import Law, Sensor
 from diskform.config.team import Team
 from diskform.loop import Step
@@ -40,13 +40,14 @@ def simulate(
     limit: float = LONGEST,
     progress: Progress | None = None,
     watchers: Iterable[Watcher] = (),
+    lead: Callable[[float], Twist] | None = None,
 ) -> Run:
     """Run for `seconds`; without it, until a little after forming, or to the `limit`."""
     if scenario.sensor is Sensor.EXACT:
         return collect(scenario.team, _ideal_samples(scenario), seconds, limit, progress)
     team = scenario.team
     album = Album(scenario.believed.camera.field(team.body), team.shape.ids[0])
-    samples = _arena_samples(Arena(scenario), [album.watch, *watchers])
+    samples = _arena_samples(Arena(scenario), [album.watch, *watchers], lead)
     run = collect(team, samples, seconds, limit, progress)
     run.pictures = album.pictures()
     return run
@@ -81,8 +82,13 @@ def sample_of(world: World, phases: Sequence[Phase | None]) -> Sample:
     return Sample(round(world.time, 6), places, headings, phases, world.least_gap)
 
 
-def _arena_samples(arena: Arena, watchers: list[Watcher]) -> Iterator[Sample]:
+def _arena_samples(
+    arena: Arena, watchers: list[Watcher], lead: Callable[[float], Twist] | None
+) -> Iterator[Sample]:
+    leader = arena.scenario.team.leader
     while True:
+        if lead and leader is not None:
+            arena.players[leader].loop.orders.drive(lead(arena.world.time), seconds=1)
         steps = [player.last for player in arena.players.values()]
         yield sample_of(arena.world, [s.command.phase if s else Phase.STOP for s in steps])
         for _ in range(TICKS_PER_SAMPLE):

@@ -1,5 +1,4 @@
 import json
-import os
 import shutil
 import subprocess
 from itertools import islice
@@ -18,7 +17,7 @@ from diskform.config.team import load_team
 from diskform.simulation.arena import build_renderer
 from diskform.simulation.simulate import simulate
 from sim_backend.board_shots import board_shots
-from tests.support import ORIGIN, SHARED, at, edited, needs_shared, scenario
+from tests.support import ORIGIN, SHARED, at, edited, needs_shared, require_tool, scenario
 from vision.tags import read_tags
 
 UNCALIBRATED = "uncalibrated.robot.yaml"
@@ -174,8 +173,7 @@ def test_real_photos_match_their_references(name, board, views, rms, focal, cent
 
 @pytest.mark.parametrize("paper, size", [("a4", (210, 297)), ("letter", (215.9, 279.4))])
 def test_the_printed_pages_are_true_to_scale(paper, size, cli, tmp_path):
-    if not shutil.which("pdftoppm"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs pdftoppm, from poppler-utils")
+    require_tool(shutil.which("pdftoppm"), "pdftoppm")
     cli("print", "triangle", "--paper", paper, "--out", tmp_path / "a.pdf")
     subprocess.run(
         ["pdftoppm", "-r", "127", "-png", tmp_path / "a.pdf", tmp_path / "page"], check=True

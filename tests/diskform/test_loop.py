@@ -64,7 +64,7 @@ def test_an_operator_can_stop_and_resume():
 
 def test_a_law_that_is_not_finite_stops_the_robot():
     wish = [0.1 + 0j]
-    arena = moving_arena(law=lambda _: wish[0])
+    arena = moving_arena(law=lambda me: lambda _: wish[0])
     wish[0] = complex(math.nan)
     play(arena, 0.1)
     assert not any(wheels(arena))
@@ -73,7 +73,7 @@ def test_a_law_that_is_not_finite_stops_the_robot():
 
 def test_an_exception_stops_the_wheels_on_its_way_out():
     divisor = [10]
-    arena = moving_arena(law=lambda _: 1 / divisor[0])
+    arena = moving_arena(law=lambda me: lambda _: 1 / divisor[0])
     divisor[0] = 0
     arena.players = {1: arena.players[1]}
     with pytest.raises(ZeroDivisionError):

@@ -1,6 +1,5 @@
 """The real host driver against the compiled sketch, on an ATmega328P emulated by simavr."""
 
-import os
 import random
 import shutil
 import struct
@@ -18,6 +17,7 @@ from firmware_bridge.driver import Wiring
 from firmware_bridge.drivers.native import Native
 from firmware_bridge.errors import BoardError
 from firmware_bridge.protocol import Decoder, Kind, Message, encode
+from tests.support import require_tool
 
 SKETCH = Path(firmware_bridge.__file__).parent / "firmware/diskform_motors/diskform_motors.ino"
 
@@ -30,9 +30,8 @@ class Reading(NamedTuple):
 
 @pytest.fixture(scope="module")
 def programs(tmp_path_factory):
-    if not (shutil.which("arduino-builder") and Path("/usr/include/simavr").is_dir()):
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("needs the AVR toolchain and simavr; .ci/run lists their Debian packages")
+    installed = shutil.which("arduino-builder") and Path("/usr/include/simavr").is_dir()
+    require_tool(installed, "the AVR toolchain and simavr")
     build = tmp_path_factory.mktemp("avr")
     compile_sketch = (
         "arduino-builder -compile -hardware /usr/share/arduino/hardware "

@@ -1,0 +1,87 @@
+"""The functions of the Python API, which `diskform` itself exports. See docs/api.md."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from controller import reflex
+from controller.situation import Twist
+from diskform import hardware, operation, pilots
+from diskform.choices import Law, Sensor
+from diskform.config.robot import Robot, load_robot
+from diskform.config.team import Team
+from diskform.orders import Orders
+from diskform.run import Run
+from firmware_bridge.drive import Drive
+from firmware_bridge.driver import Driver
+from vision.detector import Detector
+
+
+def paper_law(team: Team, me: int, gain: float = pilots.PAPER_GAIN) -> reflex.Law:
+    """Eq. 9 to 11 for robot `me`: a function from its sightings to its velocity, x + iy in m/s.
+
+    `gain` is K, in radii per second. There is no speed limit and no other safeguard.
+    """
+    if me not in team.colours:
+        raise ValueError(team.unknown(me))
+    return reflex.paper_law(team.shape, me, gain)
+
+
+def detector(team: Team, robot: Robot) -> Detector:
+    """Its `detect(image, time=None)` takes B, G, R pixels and returns a list of Sighting."""
+    return robot.camera.detector(team, None if robot.file.id is None else robot.id_in(team))
+
+
+def simulate(
+    team: Team,
+    robot: Robot | None = None,
+    *,
+    law: str | Callable[[int], reflex.Law] = "assisted",
+    sensor: str = "camera",
+    seconds: float | None = None,
+    seed: int = 0,
+    random_start: bool = False,
+    lead: Callable[[float], Twist] | None = None,
+) -> Run:
+    """As `diskform sim`. `law` may be a function that, given a robot's id, makes its law.
+
+    `lead` gives the leader's twist at each time, in place of the team file's moves.
+    """
+    from diskform.simulation import simulate as simulation
+    from diskform.simulation.scenario import Scenario
+
+    scenario = Scenario(
+        team,
+        robot or load_robot(),
+        Sensor(sensor),
+        Law(law) if isinstance(law, str) else law,
+        seed=seed,
+        random_start=random_start,
+    )
+    if lead and (team.leader is None or scenario.sensor is Sensor.EXACT or law != Law.ASSISTED):
+        raise ValueError("`lead` needs a leader in the team file, the assisted law, and wheels.")
+    return simulation.simulate(scenario, seconds, lead=lead)
+
+
+@contextmanager
+def operate(
+    team: Team, robot: Robot, *, driver: type[Driver] | None = None
+) -> Iterator[operation.Operation]:
+    """As `diskform run`. The robot drives while the result's `steps()` is iterated."""
+    vehicle = robot.vehicle(team)
+    gain = pilots.stable_gain(team, Law.ASSISTED, vehicle)
+    pilot = pilots.make_pilot(team, robot.id_in(team), vehicle, Law.ASSISTED, gain)
+    with operation.operate(team, _with(robot, driver), pilot, Orders(time)) as running:
+        yield running
+
+
+@contextmanager
+def wheels(robot: Robot, *, driver: type[Driver] | None = None) -> Iterator[Drive]:
+    """The wheels alone, guarded: `move(velocity, turn)` at least every 0.2 s, and `odometry()`."""
+    with hardware.drive_of(_with(robot, driver)) as drive:
+        yield drive
+
+
+def _with(robot: Robot, driver: type[Driver] | None) -> Robot:
+    return replace(robot, drive=replace(robot.drive, own_driver=driver))

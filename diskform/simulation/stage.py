@@ -1,0 +1,81 @@
+"""Everything outside the robots' computers in a real-time rehearsal."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import yaml
+
+from calibration.files.text import write_atomically
+from diskform.simulation.arena import build_renderer, build_world
+from diskform.simulation.scenario import Scenario
+from sim_backend.camera import SimCamera
+from sim_backend.shutter import Shutter
+from sim_backend.terminals import Terminals
+from vision.cameras import feed
+from vision.cameras.camera import Frame
+
+
+class Stage:
+    """For each robot: a port, a camera feed, and a robot file that names them."""
+
+    def __init__(self, scenario: Scenario, folder: Path, terminals: Terminals) -> None:
+        self.scenario, self.folder, self.terminals = scenario, folder, terminals
+        self.world = world = terminals.world
+        self.shutters = {
+            me: Shutter(world, me, scenario.timing, scenario.rng("shutter", me))
+            for me in world.machines
+        }
+        self._cameras = {
+            me: SimCamera(shutter, build_renderer(scenario, me))
+            for me, shutter in self.shutters.items()
+        }
+        self.feeds: dict[int, feed.FeedWriter] = {}
+        for me in world.machines:
+            self.plug_camera(me)
+            write_atomically(self.robot_file(me), yaml.safe_dump(self._robot_keys(me)))
+
+    def robot_file(self, me: int) -> Path:
+        return self.folder / f"robot{me}.yaml"
+
+    def feed_file(self, me: int) -> Path:
+        return self.folder / f"camera{me}{feed.SUFFIX}"
+
+    def plug_camera(self, me: int) -> None:
+        self.feeds[me] = feed.FeedWriter(self.feed_file(me), self.scenario.true.camera.lens.size)
+
+    def film(self, me: int) -> Frame:
+        with self.terminals.lock:
+            exposure = self.shutters[me].expose()
+        return Frame(self._cameras[me].develop(exposure), self.terminals.epoch + exposure.time)
+
+    def command(self, me: int, *options: str) -> list[str]:
+        files = "--team", str(self.scenario.team.path), "--robot", str(self.robot_file(me))
+        return [sys.executable, "-m", "diskform", "run", *files, *options]
+
+    def _robot_keys(self, me: int) -> dict[str, object]:
+        robot = self.scenario.believed
+        lens = str(robot.camera.lens_path.resolve())
+        keys = robot.keys(me, source=str(self.feed_file(me)), calibration=lens)
+        keys["drive"]["port"] = str(self.terminals.port(me))
+        return keys
+
+
+@contextmanager
+def staged(scenario: Scenario, image_scale: float | None = None) -> Iterator[Stage]:
+    """By default the image is halved on a computer with under two cores for each robot."""
+    if image_scale is None:
+        image_scale = 1.0 if (os.cpu_count() or 1) >= 2 * len(scenario.starts) else 0.5
+    in_memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
+    with tempfile.TemporaryDirectory(prefix="diskform-", dir=in_memory) as name:
+        folder = Path(name)
+        if image_scale != 1 and not scenario.robot.file.simulated.camera:
+            camera = scenario.believed.camera.scaled(image_scale, folder / "lens.yaml")
+            file = scenario.robot.file.model_copy(update={"camera": camera.keys})
+            scenario = replace(scenario, robot=replace(scenario.robot, file=file, camera=camera))
+        with closing(Terminals(build_world(scenario), folder)) as terminals:
+            yield Stage(scenario, folder, terminals)

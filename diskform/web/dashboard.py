@@ -1,0 +1,74 @@
+"""The robot's latest step, as the page shows it."""
+
+from collections import deque
+from typing import Any
+
+from diskform.config.schema import hex_colour
+from diskform.config.team import Team
+from diskform.loop import Step
+from vision import draw
+from vision.field import Field
+
+_WIDTH = 640
+
+
+class Dashboard:
+    """`watch` runs in the robot's loop and only stores. The rest is the server's work."""
+
+    def __init__(self, team: Team, me: int, field: Field) -> None:
+        self._team, self._me, self._field = team, me, field
+        self._step: Step | None = None
+        self._pictured: Step | None = None
+        self._viewed: Step | None = None
+        self._arrivals: deque[float] = deque(maxlen=30)
+
+    def watch(self, step: Step) -> None:
+        self._step = step
+        if step.look.image is not None:
+            self._pictured = step
+        if step.look.view:
+            self._viewed = step
+            self._arrivals.append(step.situation.time)
+
+    def state(self, now: float) -> dict[str, Any]:
+        team, step, shape = self._team, self._step, self._team.shape
+        fresh = self._viewed if self._viewed and now - self._viewed.situation.time < 1 else None
+        view = fresh.look.view if fresh else None
+        sightings = view.sightings if view else ()
+        ranges = {seen.id: seen.radii * shape.radius for seen in sightings}
+        recent = [time for time in list(self._arrivals) if now - time < 2]
+        stop = "starting" if step is None else step.stop
+        if step and now - step.situation.time > 0.5:
+            stop = "the robot's loop is not running"
+        velocity = 0j if stop or step is None else step.wish.twist.velocity
+        return {
+            "id": self._me,
+            "team": team.path.name,
+            "colour": hex_colour(team.colours[self._me]),
+            "leader": team.leader == self._me,
+            "phase": step and step.wish.phase,
+            "stop": stop,
+            "velocity": [velocity.real / shape.radius, velocity.imag / shape.radius],
+            "fps": (len(recent) - 1) / (now - recent[0]) if len(recent) > 2 else 0,
+            "delay": fresh.situation.time - view.time if fresh and view else None,
+            "robots": [
+                {
+                    "id": seen.id,
+                    "colour": "#888888" if seen.id is None else hex_colour(team.colours[seen.id]),
+                    "place": [seen.place.real, seen.place.imag],
+                    "partial": seen.partial,
+                }
+                for seen in sightings
+            ],
+            "edges": [
+                {"to": other, "wanted": shape.length(self._me, other), "seen": ranges.get(other)}
+                for other in sorted(shape.neighbours(self._me))
+            ],
+        }
+
+    def jpeg(self) -> bytes | None:
+        step = self._pictured
+        if step is None or step.look.image is None:
+            return None
+        sightings = step.look.view.sightings if step.look.view else ()
+        return draw.jpeg(draw.overlay(step.look.image, self._field, sightings, _WIDTH), 75)

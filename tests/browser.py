@@ -1,0 +1,29 @@
+"""Headless Chromium, kept off the network."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+from selenium import webdriver
+
+from tests.support import require_tool
+
+_FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --disable-dev-shm-usage"
+)
+
+
+@contextmanager
+def chromium():
+    require_tool(
+        shutil.which("chromium") and shutil.which("chromedriver"), "Chromium and its driver"
+    )
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in _FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(flag)
+    with webdriver.Chrome(
+        options, webdriver.ChromeService(shutil.which("chromedriver"))
+    ) as browser:
+        yield browser
