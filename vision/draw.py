@@ -33,13 +33,15 @@ def overlay(
 
     for polygon in field.masks:
         stroke(np.array([*polygon, polygon[0]]) * scale, _INK)
-    for seen in sightings:
-        colour = _PARTIAL if seen.partial else _WHOLE
+    own_shadow = field.lens_height / field.steepest
+    coloured = [(seen, _PARTIAL if seen.partial else _WHOLE) for seen in sightings]
+    for seen, colour in coloured:
         reach = body.radius * np.sqrt(seen.radii**2 - 1)
         for bearing in (seen.left, seen.right):
             foot = cmath.rect(reach, bearing)
-            stroke(pixels(foot * _STEPS, 0.0), colour)
+            stroke(pixels(foot * np.maximum(_STEPS, min(1, own_shadow / reach)), 0.0), colour)
             stroke(pixels(np.array(foot), body.height * _STEPS), colour)
+    for seen, colour in coloured:
         nearest = seen.place * body.radius * (1 - 1 / seen.radii)
         for anchor in pixels(np.array([nearest]), 0.0):
             name = "?" if seen.id is None else seen.id

@@ -62,7 +62,8 @@ def _choice(document: Document, key: tuple[str, str], choices: tuple[str, ...]) 
     name = str(document.get(*key)).lower()
     name = _ALIASES.get(name, name)
     if name not in choices:
-        raise document.error(key, f"{name!r} is not supported. Use one of: {', '.join(choices)}.")
+        problem = f"{name!r} is not supported" if document.get(*key) else "this is missing"
+        raise document.error(key, f"{problem}. Use one of: {', '.join(choices)}.")
     return name
 
 

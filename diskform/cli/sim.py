@@ -109,6 +109,7 @@ def sim(
     shape = scenario.team.shape
     animation = Animation(scenario.believed.camera.field(scenario.team.body), shape.ids[0])
     if realtime:
+        terminal.out.print("Starting the robots. Their lenses stay covered until all are ready.")
         passed_on = ["--law", law, "--log-frames", log_frames, "--log-limit", str(log_limit)]
         first_port = web_port if web else None
         run = Rehearsal(

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from diskform.config.schema import (
     Number,
@@ -23,6 +23,7 @@ Pixel = Annotated[Number, Field(ge=-1e4, le=1e4)]
 Mask = Annotated[list[Annotated[tuple[Pixel, Pixel], numbers(2)]], Field(min_length=3)]
 Seconds = Annotated[Number, Field(ge=0), at_most(0.4, "s", "milliseconds")]
 Protocol = Literal["diskform", "roboclaw", "feetech", "ros_arduino_bridge", "create2"]
+_AnyCase = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
 
 
 class CameraSection(Section):
@@ -47,11 +48,11 @@ class CameraSection(Section):
 
 
 class DriveSection(Section):
-    protocol: Protocol | None = None
+    protocol: Annotated[Protocol, _AnyCase] | None = None
     port: str | None = None
     baud: Annotated[int, Field(ge=1200, le=4_000_000)] | None = None
     addresses: list[Annotated[int, Field(ge=0, le=252)]] = Field(default_factory=list)
-    layout: Literal["omni3", "differential", "mecanum"] | None = None
+    layout: Annotated[Literal["omni3", "differential", "mecanum"], _AnyCase] | None = None
     wheel_radius: Size | None = None
     wheel_base: Size | None = None
     length: Size | None = None

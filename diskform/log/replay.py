@@ -111,6 +111,10 @@ class Replayer:
     def _believed_run(self, entries: list[Entry]) -> Run:
         ids, radius = self._team.shape.ids, self._team.body.radius
         places = np.array([self._places(entry.situation) for entry in entries])
+        # A step that brought no frame, yet drove on, went by the last one.
+        for row, entry in enumerate(entries[1:], 1):
+            if not (entry.situation.view or entry.stop):
+                places[row] = np.where(np.isnan(places[row]), places[row - 1], places[row])
         headings = np.full(places.shape, np.nan)
         headings[:, ids.index(self._me)] = [entry.situation.pose.heading for entry in entries]
         phases = [

@@ -57,6 +57,8 @@ class Rehearsal:
                 }
                 began = _wait_for_all(stage, processes)
                 run = collect(self.scenario.team, _samples(stage, processes, began), seconds)
+                for process in processes.values():
+                    process.terminate()
             clock_times = stage.terminals.epoch + began + run.times
             run.phases = list(
                 zip(*(_phases(log, clock_times) for log in logs.values()), strict=True)

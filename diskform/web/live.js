@@ -52,7 +52,7 @@ function show(state) {
 
 function edgeRow({ to, wanted, seen }) {
   const row = document.createElement("tr");
-  const error = 100 * (seen / wanted - 1);
+  const error = Math.round(1000 * (seen / wanted - 1)) / 10;
   const measured =
     seen === null
       ? ["not in view", ""]
