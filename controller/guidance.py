@@ -48,9 +48,8 @@ class Guidance:
         errors = self._holding.errors(named)
         yielding = _GIVE_WAY * safety.give_way(everyone, self._berth)
         # Among a few teammates and many strangers, a fit would settle for the wrong place.
-        outnumbered = len(everyone) > 2 * len(named) and 2 * len(errors) < len(
-            self._holding.lengths
-        )
+        neighbours = len(self._holding.lengths)
+        outnumbered = len(everyone) > 2 * len(named) and 2 * len(errors) < neighbours
         approach = self._toward_strangers(named, everyone) if outnumbered else 0j
         if approach or not named:
             self.in_shape = False
@@ -68,7 +67,7 @@ class Guidance:
             self._scale.adopt({self._me: 0j} | {other: named[other] for other in errors}, elapsed)
         if self.rest.resting:
             return Advice(0j, Phase.REST)
-        if self.in_shape and len(errors) == len(self._holding.lengths):
+        if self.in_shape and len(errors) == neighbours:
             return Advice(self._holding.pull(named) + yielding, Phase.HOLD)
         goal = moves[self._me]
         move = self._unjammer.steer(goal, safety.detour(goal, everyone, self._berth), elapsed)

@@ -15,7 +15,7 @@ from vision.field import Field
 
 # At these widths, in pixels, a body is still found and a tag is still read.
 _LEAST_BODY_PX, _LEAST_TAG_PX = 24, 15
-_FARTHEST_RADII = 25
+_NEAREST_RADII, _FARTHEST_RADII = 2.3, 25
 
 
 def proof_note(shape: Shape) -> str | None:
@@ -29,6 +29,12 @@ def proof_note(shape: Shape) -> str | None:
 
 def warnings_for(team: Team, field: Field) -> Iterator[str]:
     shape = team.shape
+    i, j = shape.pairs[0]
+    if shape.length(i, j) < _NEAREST_RADII * shape.radius:
+        yield (
+            f"slots {i} and {j} are so close that the safety margin will fight the shape. "
+            f"Put them {_NEAREST_RADII * shape.radius:.3g} m apart or more."
+        )
     for i, j in shape.edges:
         length = shape.length(i, j)
         width = _width_px(field, length)

@@ -124,7 +124,7 @@ def _label(
         f"Turret {side:g} mm, tag {tag:g} mm. Use matt card.\n"
         "Cut out the pieces and fold the grey tabs back.\n"
         "Glue the strips into a square with the tags outside,\n"
-        "then the top. The mast goes through the cross."
+        "then the top. The lens goes right above the cross."
     )
     page.text(x + 4, y + 44, words, size=8, va="top", linespacing=1.5)
 

@@ -58,12 +58,12 @@ class Detector:
 
     def _next_disks(self, image: np.ndarray, time: float) -> list[Disk]:
         """Following known robots is half the work of searching, but finds no newcomer."""
-        if 0 < time - self._searched_at < SEARCH_EVERY:
-            expected = self._tracker.expected(time)
-            if expected and (disks := self._finder.follow(image, expected)):
-                return disks
+        expected = self._tracker.expected(time)
+        searched_lately = 0 < time - self._searched_at < SEARCH_EVERY
+        if expected and searched_lately and (disks := self._finder.follow(image, expected)):
+            return disks
         self._searched_at = time
-        return self._finder.find(image)
+        return self._finder.find(image, expected)
 
     def _unbiased(self, seen: Sighting) -> Sighting:
         half = self._theta_bias / 2

@@ -51,7 +51,7 @@ class Tracker:
         return [
             replace(track.disk, centre=(track.place + track.velocity * elapsed) * turn)
             for track in self._tracks
-            if track.seen_at == self._time
+            if track.seen_at == self._time and 0 < elapsed < _DOUBT_AFTER
         ]
 
     def name(

@@ -15,13 +15,14 @@ from controller.situation import Pilot, Vehicle
 from diskform import pilots
 from diskform.choices import Law, Sensor
 from diskform.config.camera import CameraConfig
-from diskform.config.robot import Robot, load_robot
+from diskform.config.robot import REFERENCE, Robot, load_robot
 from diskform.config.team import Team, load_team
 from diskform.errors import UsageError
 from sim_backend.render.scenery import Scenery, scatter_props
 from sim_backend.shutter import Timing
 from sim_backend.world import State, random_places
 
+_MOST_PIXELS = 13e6
 # The ideal robot has no limits. The delay only sets how briskly the assisted law drives it.
 _IDEAL = Vehicle(math.inf, math.inf, math.inf, holonomic=True, reaction=0.05, delay=0.1)
 
@@ -47,7 +48,11 @@ class Scenario:
     def believed(self) -> Robot:
         """The robot as its software knows it."""
         robot, timing = self.robot.for_simulation(), self.timing
-        keys = robot.camera.keys.model_copy(update={"fps": timing.fps, "delay": timing.delay})
+        changes = {"fps": timing.fps, "delay": timing.delay}
+        if robot.camera.document.path == REFERENCE:
+            # The reference robot's mast grows to suit whatever body the team has.
+            changes["height"] = round(self.team.body.turret_top + 0.7 * self.team.body.radius, 6)
+        keys = robot.camera.keys.model_copy(update=changes)
         return replace(robot, camera=CameraConfig(keys, robot.camera.document, robot.camera.where))
 
     @cached_property
@@ -96,6 +101,10 @@ class Scenario:
         if self.range_bias and self.sensor is not Sensor.BEARINGS:
             raise UsageError("--range-bias applies to the bearings sensor. Add --sensor bearings.")
         _ = self.team.shape, self.team.starts, self.gain_used
+        if self.sensor is Sensor.CAMERA and math.prod(self.true.camera.lens.size) > _MOST_PIXELS:
+            raise self.true.camera.error(
+                "calibration", "the simulator draws at most 13 megapixels. Use --sensor bearings."
+            )
         for robot in (self.believed, self.true):
             _ = robot.camera.field(self.team.body), robot.drive.kinematics, robot.drive.wiring
 

@@ -80,6 +80,11 @@ def test_a_bad_robot_file_gets_one_message(old, new, message, cli, tmp_path):
     assert re.fullmatch(rf"error: \S+fisheye.robot.yaml.*{message}.*\n", result.err)
 
 
+def test_check_warns_of_slots_inside_the_safety_margin(cli, tmp_path):
+    team = edited(tmp_path, "rectangle.yaml", ("slot: [0.3, 0.0]", "slot: [0.21, 0.0]"))
+    assert "slots 1 and 2 are so close" in cli("check", team).out
+
+
 def test_a_missing_file_is_named(cli):
     assert cli("check", "nowhere/team.yaml")[::2] == (
         2,

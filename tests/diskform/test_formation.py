@@ -1,6 +1,7 @@
 """Whole teams, with the bearings sensor. docs/figures.md has the same cases on more seeds."""
 
 import cmath
+import json
 
 import numpy as np
 import pytest
@@ -61,6 +62,19 @@ def test_wrong_shapes_are_left(starts):
     arena = arena_at(starts)
     play(arena, 15)
     assert is_formed(arena)
+
+
+@pytest.mark.parametrize("scale, count", [(0.4, 4), (3, 4), (1, 2)])
+def test_smaller_and_larger_robots_form_too_and_so_does_a_pair(scale, count, tmp_path):
+    body = {"radius": 0.1, "height": 0.1, "turret": 0.08, "tag": 0.06}
+    slots = {"red": (0, 0), "green": (0.3, 0), "blue": (0, 0.4), "magenta": (0.3, 0.4)}
+    robots = {
+        n: {"color": colour, "slot": [scale * x, scale * y]}
+        for n, (colour, (x, y)) in zip(range(count), slots.items(), strict=False)
+    }
+    team = {"body": {key: scale * size for key, size in body.items()}, "robots": robots}
+    (tmp_path / "team.yaml").write_text(json.dumps(team))
+    assert simulate(scenario(tmp_path / "team.yaml"), limit=60).succeeded
 
 
 def test_the_bare_law_fails_where_the_assisted_one_does_not():

@@ -3,6 +3,7 @@ import cmath
 import numpy as np
 import pytest
 
+from sim_backend.render import renderer as rendering
 from sim_backend.world import State
 from tests.support import at, detector, renderer
 from vision.finder import Disk
@@ -12,7 +13,7 @@ GREEN = frozenset({2, 8, 10})
 
 
 def disk(place, wearers=GREEN):
-    return Disk(place, 0.0, False, min(wearers), np.zeros(3), wearers)
+    return Disk(place, 0.0, False, min(wearers), wearers)
 
 
 def follow(paths, seconds, readable=lambda time: time == 0, visible=lambda robot, time: True):
@@ -98,3 +99,14 @@ def test_following_is_as_exact_as_searching_and_a_newcomer_is_soon_found():
         followed, found = tracking.detect(image, frame / 15), fresh.detect(image)
         assert followed[0].theta == pytest.approx(found[0].theta, abs=3e-4)
         assert len(followed) == len(others) or 5 < frame < 10
+
+
+def test_a_robot_keeps_its_name_while_its_tag_is_blanked(monkeypatch):
+    painter, finder, names = renderer(team="lattice12"), detector(team="lattice12"), []
+    for frame in range(45):
+        if frame == 3:
+            monkeypatch.setattr(rendering, "_turret_side", lambda *_: np.ones((2, 2), np.float32))
+        image = painter.render(State(1, 0j, 0.02 * frame), [at(8, 8, 0)])
+        names += [seen.id for seen in finder.detect(image, frame / 15)]
+    assert names == [8] * 45
+    assert finder.detect(image) == []
