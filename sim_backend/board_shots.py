@@ -7,31 +7,47 @@ import numpy as np
 
 from calibration.lens import Lens
 from calibration.rig import Mount, Rig
-from sim_backend.render import solids
-from sim_backend.render.canvas import Canvas, trace_rays
+from sim_backend.render.canvas import trace_rays
+from vision.colour import encode
 
-_HEIGHT = 1.0
+_WALL = 0.15
 
 
 def board_shots(
     lens: Lens, mirrored: bool, picture: np.ndarray, width: float, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:
-    """Endless frames, each with the board at another place and tilt. `width` is in metres."""
-    rig = Rig(lens, Mount(_HEIGHT, (0, 0, 0), mirrored))
-    rays, margin = trace_rays(rig, np.inf), picture.shape[1] // 12
-    texture = np.pad(0.04 + picture / 265, margin, constant_values=1).astype(np.float32)
+    """Endless grey frames, each with the board at another place and tilt. `width` is in metres."""
+    traced = trace_rays(Rig(lens, Mount(0, (0, 0, 0), mirrored)), stride=1)
+    rays = cv2.merge([traced.x, traced.y, -traced.slope])
+    texture = np.pad(0.03 + picture / 400, picture.shape[1] // 12, constant_values=0.67)
     size = np.array(texture.shape[::-1]) * width / picture.shape[1]
-    lit = np.argwhere(rays.lit)[:, ::-1]
+    lit = rays[traced.lit]
     while True:
-        toward = rig.rays(lit[rng.integers(len(lit))])
-        distance = size.max() * lens.pixels_per_radian[0] / min(lens.size) * rng.uniform(1.4, 2.6)
+        toward = _unit(lit[rng.integers(len(lit))])
+        span = min(lens.size) / rng.uniform(1.4, 2.6)
         normal = toward + rng.normal(0, 0.3, 3)
-        right = np.cross(normal, rng.normal(size=3))
-        right, down = (v / np.linalg.norm(v) for v in (right, np.cross(normal, right)))
-        right, down = right * size[0], down * size[1]
-        corner = solids.point(0j, _HEIGHT) + distance * toward - (right + down) / 2
-        image = np.where(rays.lit, 110, 0).astype(np.uint8)[..., None].repeat(3, 2)
-        face = solids.Face(corner, right, down, texture)
-        solids.faces(Canvas(image, rig, rays, np.ones(3)), [face], np.full(3, 1.1), 0j)
-        noise = rng.standard_normal(image.shape[:2], np.float32)[..., None]
-        yield cv2.convertScaleAbs(cv2.GaussianBlur(image, (0, 0), 0.7) + 1.5 * noise)
+        right = _unit(np.cross(normal, rng.normal(size=3)))
+        right, down = right * size[0], _unit(np.cross(normal, right)) * size[1]
+        corner = toward * size.max() * lens.pixels_per_radian[0] / span - (right + down) / 2
+
+        # About one texel to a pixel, against aliasing.
+        columns, rows = np.round(span * size / size.max()).astype(int).tolist()
+        texels = cv2.resize(
+            texture.astype(np.float32), (columns, rows), interpolation=cv2.INTER_AREA
+        )
+        to_texel = np.array([[columns, 0, -0.5], [0, rows, -0.5], [0, 0, 1]])
+        u, v, w = cv2.split(
+            cv2.transform(rays, to_texel @ np.linalg.inv(np.array([right, down, corner]).T))
+        )
+        w = np.maximum(w, 1e-6)  # Rays that point away land far outside.
+        light = cv2.remap(
+            texels, cv2.divide(u, w), cv2.divide(v, w), cv2.INTER_LINEAR, borderValue=(_WALL,)
+        )
+        noise = rng.standard_normal(light.shape, np.float32)
+        yield cv2.convertScaleAbs(
+            encode(cv2.GaussianBlur(light * traced.lit, (0, 0), 0.7)) + 1.5 * noise
+        )
+
+
+def _unit(vector: np.ndarray) -> np.ndarray:
+    return np.asarray(vector / np.linalg.norm(vector))

@@ -12,8 +12,8 @@ from vision import draw
 from vision.field import Field
 
 _SIDE = 400
-_PERIOD = 0.125
-_MOST_FRAMES = 240
+_PERIOD = 0.12  # A GIF counts hundredths of a second.
+_MOST_FRAMES = 250
 _FIXED_POINT = 4
 _FLOOR, _EDGE, _INK = (247, 245, 244), (184, 176, 170), (38, 32, 28)
 

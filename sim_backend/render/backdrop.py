@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from calibration.rig import Rig
 from sim_backend.render.canvas import Rays
 from sim_backend.world import State
 from vision.body import Body
@@ -15,12 +16,15 @@ _WALL = np.array([0.5, 0.46, 0.44])
 
 
 class Backdrop:
-    """`colour` is the body's reflectance and `light` the illumination, both linear B, G, R."""
+    """`colour` is the body's reflectance and `light` the illumination, both linear B, G, R.
+
+    `clear` is 1 for each pixel that sees past the robot itself.
+    """
 
     def __init__(
-        self, rays: Rays, lens_height: float, body: Body, colour: np.ndarray, light: np.ndarray
+        self, rig: Rig, rays: Rays, body: Body, colour: np.ndarray, light: np.ndarray
     ) -> None:
-        height, width = rays.lit.shape
+        (width, height), lens_height = rig.lens.size, rig.mount.height
         self._size = width, height
         small = width // _SHRINK, height // _SHRINK
 
@@ -29,7 +33,7 @@ class Backdrop:
 
         floor = _floor_texture() * light
         self._floor = encode(floor).astype(np.uint8)
-        slope = np.maximum(rays.true_slope, lens_height / _WALL_AT)
+        slope = np.maximum(rays.slope, lens_height / _WALL_AT)
         reach = lens_height / slope
         self._ground = shrink(np.dstack([rays.x * reach, rays.y * reach])) * _TEXELS_PER_METRE
 
@@ -41,13 +45,24 @@ class Backdrop:
             reach > 0.999 * _WALL_AT,
         ]
         kind = np.select(kinds, range(len(kinds)), len(kinds))
+        self.clear = cv2.resize((kind >= 3).astype(np.uint8), self._size)
         paints = [0 * light, 0.8 * light, 0.9 * colour * light, _WALL * light, floor.mean((0, 1))]
         self._fixed = shrink(encode(np.array(paints)).astype(np.uint8)[kind]).astype(np.uint8)
         # Far off, the texture would alias, so it fades into its mean.
         self._textured = shrink((kind == len(kinds)) * np.clip(1.3 - reach / 1.5, 0, 1))
         self._plain = 1 - self._textured
+        self._drawn: tuple[State, np.ndarray] | None = None
 
     def draw(self, me: State) -> np.ndarray:
+        """A move of less than a texel is not worth drawing again."""
+        if self._drawn is None or (
+            abs(me.place - self._drawn[0].place) + abs(me.heading - self._drawn[0].heading) / 2
+            > 1 / _TEXELS_PER_METRE
+        ):
+            self._drawn = me, self._seen_from(me)
+        return self._drawn[1].copy()
+
+    def _seen_from(self, me: State) -> np.ndarray:
         cos, sin = np.cos(me.heading), np.sin(me.heading)
         x, y = (part * _TEXELS_PER_METRE for part in (me.place.real, me.place.imag))
         u, v = cv2.split(cv2.transform(self._ground, np.array([[cos, -sin, x], [sin, cos, y]])))

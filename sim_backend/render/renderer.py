@@ -12,6 +12,7 @@ from sim_backend.render import solids
 from sim_backend.render.backdrop import Backdrop
 from sim_backend.render.canvas import Canvas, trace_rays
 from sim_backend.render.scenery import Prop, Scenery
+from sim_backend.render.solids import Upright
 from sim_backend.world import State
 from vision import tags
 from vision.body import Body
@@ -20,6 +21,7 @@ from vision.colour import TO_LINEAR, Colour, encode
 _SUN = cmath.rect(1, 2.2)
 _WHITE = np.full(3, 0.95)
 _PLAIN = np.ones((1, 1), np.float32)
+_PROP_HEIGHTS = {"ball": 2, "cone": 3.5, "box": 2, "sheet": 0.01}
 _MOTION_SAMPLES = 7
 _SPARE_NOISE = 1 << 16
 
@@ -36,10 +38,10 @@ class Renderer:
     ) -> None:
         self._rig, self._body, self._colours = rig, body, colours
         self._scenery, self._rng = scenery, rng
-        self._rays = trace_rays(rig, body.own_slope(rig.mount.height) / 0.95)
+        self._rays = trace_rays(rig)
         self._light = np.array(scenery.light)
         own = _reflectance(colours[me])
-        self._backdrop = Backdrop(self._rays, rig.mount.height, body, own, self._light)
+        self._backdrop = Backdrop(rig, self._rays, body, own, self._light)
         self._scene: tuple[State, ...] = ()
         self._picture = np.zeros(0)
 
@@ -65,10 +67,12 @@ class Renderer:
 
     def darkness(self) -> np.ndarray:
         """What a covered lens gives."""
-        return self._with_noise(np.full((*self._rays.lit.shape, 3), 4, np.uint8))
+        return self._with_noise(np.full((*self._rig.lens.size[::-1], 3), 4, np.uint8))
 
     def _draw(self, me: State, others: Sequence[State]) -> np.ndarray:
-        canvas = Canvas(self._backdrop.draw(me), self._rig, self._rays, self._light)
+        canvas = Canvas(
+            self._backdrop.draw(me), self._rig, self._rays, self._backdrop.clear, self._light
+        )
         facing = cmath.rect(1, me.heading)
         sun = _SUN / facing
         jobs: list[tuple[float, Callable[[], None]]] = []
@@ -89,12 +93,11 @@ class Renderer:
         self, canvas: Canvas, robot: int, place: complex, heading: float, sun: complex
     ) -> None:
         body, colour = self._body, _reflectance(self._colours[robot])
-        solids.cylinder(canvas, place, body.radius, (body.clearance, body.height), colour, sun)
-        texture = _turret_side(robot, body.tag / body.turret)
-        heights = body.height, body.turret_top
-        solids.faces(
-            canvas, solids.box_faces(place, heading, body.turret, heights, texture), _WHITE, sun
+        solids.cylinder(
+            canvas, Upright(place, body.radius, (body.clearance, body.height), colour), sun
         )
+        turret = Upright(place, body.turret / 2, (body.height, body.turret_top), _WHITE)
+        solids.box(canvas, turret, heading, _turret_side(robot, body.tag / body.turret), sun)
 
     def _with_noise(self, image: np.ndarray) -> np.ndarray:
         """Fresh noise would cost more than the picture, so a stored field is shifted instead."""
@@ -108,16 +111,14 @@ class Renderer:
 
 
 def _prop(canvas: Canvas, prop: Prop, place: complex, heading: float, sun: complex) -> None:
-    colour, size = _reflectance(prop.colour), float(prop.size)
+    size = float(prop.size)
+    solid = Upright(place, size, (0, size * _PROP_HEIGHTS[prop.kind]), _reflectance(prop.colour))
     if prop.kind == "ball":
-        solids.ball(canvas, place, size, colour)
+        solids.ball(canvas, solid)
     elif prop.kind == "cone":
-        solids.cone(canvas, place, size, 3.5 * size, colour)
+        solids.cone(canvas, solid)
     else:
-        top = 2 * size if prop.kind == "box" else 1e-3
-        solids.faces(
-            canvas, solids.box_faces(place, heading, 2 * size, (0, top), _PLAIN), colour, sun
-        )
+        solids.box(canvas, solid, heading, _PLAIN, sun)
 
 
 def _reflectance(colour: Colour) -> np.ndarray:

@@ -1,156 +1,130 @@
-"""The shapes that the renderer can draw. Places are in the robot's frame, in metres."""
+"""The shapes that the renderer can draw. Places are in the robot's frame, in metres.
+
+`sun` is the horizontal unit vector toward the light, and a texture is a float32 reflectance.
+"""
 
 import cmath
-from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from sim_backend.render.canvas import Canvas, Window, coverage
+from sim_backend.render.canvas import Canvas, Window, by_pixel
 
-_RING = np.exp(2j * np.pi * np.arange(32) / 32)
+_RING = np.exp(2j * np.pi * np.arange(24) / 24)
+_SQUARE = _RING / np.maximum(abs(_RING.real), abs(_RING.imag))
 _AMBIENT, _DIRECT, _FROM_ABOVE = 0.55, 0.25, 0.9
-_BORDER = np.linspace(0, 1, 9)
-_AROUND = np.r_[_BORDER, 1 + 1j * _BORDER, _BORDER[::-1] + 1j, 1j * _BORDER[::-1]]
 
 
-class Face(NamedTuple):
-    """A flat picture, from its top left corner. `texture` is a reflectance, in float32."""
+@dataclass(frozen=True)
+class Upright:
+    """A solid with vertical sides between two `heights`. `size` is its radius or half-width."""
 
-    corner: np.ndarray
-    right: np.ndarray
-    down: np.ndarray
-    texture: np.ndarray
+    centre: complex
+    size: float
+    heights: tuple[float, float]
+    colour: np.ndarray
 
 
-def cylinder(
-    canvas: Canvas,
-    centre: complex,
-    radius: float,
-    heights: tuple[float, float],
-    colour: np.ndarray,
-    sun: complex,
-) -> None:
-    if not (window := _round_window(canvas, centre, radius, heights)):
+def cylinder(canvas: Canvas, solid: Upright, sun: complex) -> None:
+    centre, radius = solid.centre, solid.size
+    if not (window := _window(canvas, centre + radius * _RING, solid.heights)):
         return
     along, across, slope = _past(canvas, window, centre)
-    base, lid = (canvas.rig.mount.height - z for z in heights)
     depth = cv2.sqrt(np.maximum(radius**2 - across * across, 0))
-    drop_in, drop_out = slope * (along - depth), slope * (along + depth)
-    inside = np.minimum(np.minimum(base - drop_in, drop_out - lid), radius - abs(across))
     lit_from = _DIRECT / radius * sun * abs(centre) / centre
     side = _AMBIENT - depth * lit_from.real - across * lit_from.imag
-    on_lid = np.clip((lid - drop_in) * (400 / abs(centre)) + 0.5, 0, 1)
-    canvas.lay(window, colour, side + on_lid * (_FROM_ABOVE - side), coverage(inside))
+    drops = slope * (along - depth), slope * (along + depth)
+    canvas.lay(window, solid.colour, *_capped(canvas, solid, drops, radius - abs(across), side))
 
 
-def cone(canvas: Canvas, centre: complex, radius: float, height: float, colour: np.ndarray) -> None:
+def box(canvas: Canvas, solid: Upright, heading: float, texture: np.ndarray, sun: complex) -> None:
+    """Its four sides carry the texture, whose top row also colours its top."""
+    facing, half = cmath.rect(1, heading), solid.size
+    if not (window := _window(canvas, solid.centre + half * facing * _SQUARE, solid.heights)):
+        return
+    # In the box's own frame each ray enters and leaves two slabs, and is inside while in both.
+    lens, sun = -solid.centre / facing, sun / facing
+    x, minus_y, slope = _past(canvas, window, facing)
+    slabs = [
+        (-start / step, half / abs(step))
+        for start, step in ((lens.real, x + 1e-12), (lens.imag, 1e-12 - minus_y))
+    ]
+    (enter_x, leave_x), (enter_y, leave_y) = ((mid - reach, mid + reach) for mid, reach in slabs)
+    near, far = np.maximum(enter_x, enter_y), np.minimum(leave_x, leave_y)
+    drops = slope * near, slope * far
+
+    # The two sides in view lie side by side in one texture, at about a texel to a pixel.
+    sign_x, sign_y = (1.0 if part > 0 else -1.0 for part in (lens.real, lens.imag))
+    scale = 2 * half * max(canvas.rig.lens.pixels_per_radian) / abs(lens) ** 2
+    rows, wide_x, wide_y = (int(scale * abs(part)) + 2 for part in (lens, lens.real, lens.imag))
+    widths, left_x, left_y = (
+        ((wide_x, wide_y), 0, wide_x) if sign_x == sign_y else ((wide_y, wide_x), wide_y, 0)
+    )
+    atlas = np.hstack(
+        [cv2.resize(texture, (w, rows), interpolation=cv2.INTER_AREA) for w in widths]
+    )
+    on_x = enter_x > enter_y
+    u = np.where(
+        on_x,
+        (lens.imag - near * minus_y) * (sign_x * wide_x / 2 / half) + (left_x + (wide_x - 1) / 2),
+        (lens.real + near * x) * (-sign_y * wide_y / 2 / half) + (left_y + (wide_y - 1) / 2),
+    )
+    low, high = solid.heights
+    v = (drops[0] - (canvas.rig.mount.height - high)) * (rows / (high - low)) - 0.5
+    lights = (
+        np.float32(_AMBIENT + _DIRECT * lit) for lit in (sign_x * sun.real, sign_y * sun.imag)
+    )
+    shade, inside = _capped(canvas, solid, drops, far - near, np.where(on_x, *lights))
+    shade *= cv2.remap(
+        atlas, by_pixel(u), by_pixel(v), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
+    )
+    canvas.lay(window, solid.colour, shade, inside)
+
+
+def cone(canvas: Canvas, solid: Upright) -> None:
     """Drawn as its upright section and its base, which is close for a low camera."""
-    if not (window := _round_window(canvas, centre, radius, (0, height))):
+    centre, radius = solid.centre, solid.size
+    if not (window := _window(canvas, centre + radius * _RING, solid.heights)):
         return
     along, across, slope = _past(canvas, window, centre)
     z = canvas.rig.mount.height - slope * along
-    section = np.minimum(radius * (1 - z / height) - abs(across), z)
+    section = np.minimum(radius * (1 - z / solid.heights[1]) - abs(across), z)
     base = radius - np.hypot(z / np.maximum(slope, 1e-3), across)
     shade = _AMBIENT + _DIRECT * np.clip(across / radius, -1, 1)
-    canvas.lay(window, colour, shade, coverage(np.maximum(section, base)))
+    canvas.lay(window, solid.colour, by_pixel(shade), np.maximum(section, base))
 
 
-def ball(canvas: Canvas, centre: complex, radius: float, colour: np.ndarray) -> None:
-    if not (window := _round_window(canvas, centre, radius, (0, 2 * radius))):
+def ball(canvas: Canvas, solid: Upright) -> None:
+    centre, radius = solid.centre, solid.size
+    if not (window := _window(canvas, centre + radius * _RING, solid.heights)):
         return
     along, across, slope = _past(canvas, window, centre)
     above = (canvas.rig.mount.height - radius - slope * along) / np.hypot(1, slope)
     shade = _AMBIENT + _DIRECT * np.clip(above / radius, -1, 1)
-    canvas.lay(window, colour, shade, coverage(radius - np.hypot(above, across)))
+    canvas.lay(window, solid.colour, by_pixel(shade), radius - np.hypot(above, across))
 
 
-def box_faces(
-    centre: complex, heading: float, side: float, heights: tuple[float, float], texture: np.ndarray
-) -> list[Face]:
-    """Four upright faces that carry the texture, and a plain top."""
-    low, high = heights
-    faces = []
-    for quarter in range(4):
-        outward = cmath.rect(side / 2, heading + quarter * cmath.pi / 2)
-        corner, right = point(centre + outward * (1 - 1j), high), point(2j * outward, 0)
-        faces.append(Face(corner, right, point(0j, low - high), texture))
-    top = Face(corner + point(-2 * outward, 0), right, point(2 * outward, 0), texture[:1, :1])
-    return [*faces, top]
+def _capped(
+    canvas: Canvas,
+    solid: Upright,
+    drops: tuple[np.ndarray, np.ndarray],
+    within: np.ndarray,
+    side: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """What `Canvas.lay` needs for an upright solid with a flat top.
+
+    `drops` are how far each ray has fallen where it enters and leaves the solid's footprint,
+    and `within` is positive where it crosses that footprint at all.
+    """
+    base, top = (canvas.rig.mount.height - z for z in solid.heights)
+    inside = np.minimum(np.minimum(base - drops[0], drops[1] - top), within)
+    on_top = np.clip((top - drops[0]) * (400 / abs(solid.centre)) + 0.5, 0, 1)
+    return by_pixel(side + on_top * (_FROM_ABOVE - side)), inside
 
 
-def faces(canvas: Canvas, solid: Sequence[Face], colour: np.ndarray, sun: complex) -> None:
-    """The faces of one convex solid that are turned to the camera."""
-    lens = point(0j, canvas.rig.mount.height)
-    facing = [
-        (face, normal)
-        for face in solid
-        if (normal := _cross(face.down, face.right)) @ (lens - face.corner) > 1e-9
-    ]
-    if not facing:
-        return
-    borders = np.array(
-        [
-            face.corner + _AROUND.real[:, None] * face.right + _AROUND.imag[:, None] * face.down
-            for face, _ in facing
-        ]
-    )
-    outlines = canvas.rig.project(borders[..., 0] + 1j * borders[..., 1], borders[..., 2])
-    if not (window := canvas.window(outlines)):
-        return
-    rows, columns = window
-    brightness, cover = np.zeros((2, *canvas.rays.x[window].shape), np.float32)
-    for (face, normal), outline in zip(facing, outlines, strict=True):
-        if not (own := canvas.window(outline)):
-            continue
-        x, y, z = (normal / np.sqrt(normal @ normal)).tolist()
-        shade = _AMBIENT + _DIRECT * (x * sun.real + y * sun.imag) + (_FROM_ABOVE - _AMBIENT) * z
-        rays = cv2.merge([canvas.rays.x[own], canvas.rays.y[own], -canvas.rays.slope[own]])
-        texture, share = _sample_face(face._replace(corner=face.corner - lens), outline, rays)
-        part = np.s_[
-            own[0].start - rows.start : own[0].stop - rows.start,
-            own[1].start - columns.start : own[1].stop - columns.start,
-        ]
-        brightness[part] += shade * texture * share
-        cover[part] += share
-    canvas.lay(window, colour, brightness / (cover + 1e-6), np.minimum(cover, 1))
-
-
-def point(ground: complex, z: float) -> np.ndarray:
-    return np.array([ground.real, ground.imag, z])
-
-
-def _sample_face(
-    face: Face, outline: np.ndarray, rays: np.ndarray
-) -> tuple[np.ndarray | float, np.ndarray]:
-    """Each ray's reflectance and coverage. One texel is made one pixel, against aliasing."""
-    steps = abs(np.diff(outline.view(complex).reshape(4, -1)))
-    top, right, bottom, left = np.nansum(steps, axis=1).tolist()
-    width, height = (min(int(side) + 1, 2000) for side in (max(top, bottom), max(left, right)))
-    to_texel = np.array([[width, 0, -0.5], [0, height, -0.5], [0, 0, 1]])
-    to_face = np.linalg.inv(np.array([face.right, face.down, face.corner]).T)
-    u, v, w = cv2.split(cv2.transform(rays, to_texel @ to_face))
-    w = np.maximum(w, 1e-6)  # Rays that point away land far outside.
-    u, v = cv2.divide(u, w), cv2.divide(v, w)
-    inside = np.minimum(np.minimum(u + 1, width - u), np.minimum(v + 1, height - v))
-    share = np.clip(inside, 0, 1)
-    if face.texture.size == 1:
-        return face.texture.item(), share
-    texels = cv2.resize(face.texture, (width, height), interpolation=cv2.INTER_AREA)
-    return cv2.remap(texels, u, v, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE), share
-
-
-def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """np.cross, which is ten times slower on one pair."""
-    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
-    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
-
-
-def _round_window(
-    canvas: Canvas, centre: complex, radius: float, heights: tuple[float, float]
-) -> Window | None:
-    return canvas.window(canvas.rig.project(centre + radius * _RING, np.array(heights)[:, None]))
+def _window(canvas: Canvas, footprint: np.ndarray, heights: tuple[float, float]) -> Window | None:
+    return canvas.window(canvas.rig.project(footprint, np.array(heights)[:, None]))
 
 
 def _past(

@@ -115,7 +115,7 @@ def shots():
 
 def test_a_messy_folder_calibrates_and_the_earlier_lens_is_kept(shots, cli, tmp_path):
     board = Chessboard((7, 5), 0.03)
-    good = [shot for shot in shots if board.find(shot[..., 0].copy(), "", thorough=False)]
+    good = [shot for shot in shots if board.find(shot, "", thorough=False)]
     for index, shot in enumerate([*good, good[0]]):
         exif = Image.Exif()
         exif[0x0112] = [1, 3, 6][index % 3]
@@ -137,7 +137,7 @@ def test_a_video_calibrates(shots, cli, tmp_path):
         str(tmp_path / "a.avi"), cv2.VideoWriter.fourcc(*"MJPG"), 10, WEBCAM.size
     )
     for shot in shots:
-        video.write(shot)
+        video.write(cv2.cvtColor(shot, cv2.COLOR_GRAY2BGR))
     video.release()
     cli("calibrate", "lens", tmp_path / "a.avi", "--board", "7x5", "--out", tmp_path / "lens.yaml")
     assert read_lens(tmp_path / "lens.yaml").fx == pytest.approx(480, rel=0.005)
