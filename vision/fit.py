@@ -21,6 +21,7 @@ _CLEARANCE_SIGMA_RADII = 0.03
 _ROUGH_SIGMA_PX = 1.0
 _FINE_SIGMA_PX = 0.35
 _AGREES_PX = 1.1
+_MOST_SPILL = 0.06
 # Shadow and foreshortening blur the rims, so they count for less than the sides.
 _TRUST = np.where(outline.ON_SIDE, 1.0, 0.35)
 
@@ -77,15 +78,21 @@ class Fitter:
         state, _ = self._solve(state, seen, offsets, found, sigma, (8, 3, 2))
 
         seen = self._project(_moved(candidates.centres, state), state, body.turret / 2)
-        points = seen.points
-        for _ in range(4):
-            offsets, found, light = edges.fine(points, seen.normals)
-            state, shift = self._solve(state, seen, offsets, found, _FINE_SIGMA_PX, (6, 2.5))
+        points, spacing = seen.points, np.ones(seen.visible.shape)
+        for attempt in range(6):
+            offsets, found, light, spill = edges.fine(points, seen.normals * spacing)
+            sigma = _FINE_SIGMA_PX * spacing
+            state, shift = self._solve(state, seen, offsets, found, sigma, (6, 2.5))
             agrees = found & seen.visible & (abs(offsets - shift) < _AGREES_PX)
+            points, sides = points + shift * seen.normals, agrees & outline.ON_SIDE
+            # Turning smears both vertical edges, and a line must span the whole smear.
+            excess = (spill - _MOST_SPILL) * found
+            smeared = (excess[:, outline.LEFT].sum(1) > 0) & (excess[:, outline.RIGHT].sum(1) > 0)
+            if attempt < 3 and smeared.any():
+                spacing[smeared[:, None] & outline.ON_SIDE] *= 1.5
             # An edge far from the middle of its line is measured short: centre it and go again.
-            if (abs(shift) * (agrees & outline.ON_SIDE)).max() < 0.6:
+            elif (abs(shift) * sides).max() < 0.6:
                 break
-            points = points + shift * seen.normals
         centres = _moved(candidates.centres, state)
         return Fits(centres, state[:, 2] * abs(centres), seen.visible, agrees, light)
 

@@ -47,9 +47,10 @@ def test_light_blur_and_chroma_subsampling_do_not_bias_them(scenery):
     assert_exact(detector().detect(image), SPREAD, 0.1)
 
 
-def test_turning_during_the_exposure_does_not_bias_them():
-    image = renderer(exposure_time=0.005).render(State(1, 0j, 0, turn=1.5), SPREAD)
-    assert_exact(detector().detect(image), SPREAD, 0.1)
+@pytest.mark.parametrize("rig", RIGS)
+def test_turning_during_the_exposure_does_not_bias_them(rig):
+    image = renderer(rig, exposure_time=0.01).render(State(1, 0j, 0, turn=1.5), SPREAD)
+    assert_exact(detector(rig).detect(image), SPREAD, 0.1)
 
 
 def test_the_nearest_the_farthest_and_straight_behind():
