@@ -43,8 +43,11 @@ class Board(Protocol):
     def picture(self) -> tuple[np.ndarray, float]:
         """The board with no margin, and its width in metres."""
 
-    def suggestion(self, greys: Iterable[np.ndarray]) -> str | None:
-        """Advice, if these images seem to show another board than this one."""
+    def suggestion(self, greys: Iterable[np.ndarray], ever_found: bool) -> str | None:
+        """Advice, if these images seem to show another board than this one.
+
+        A board that was `ever_found` can only be part of a larger one.
+        """
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ class Chessboard:
             1
         ] * self.square
 
-    def suggestion(self, greys: Iterable[np.ndarray]) -> str | None:
+    def suggestion(self, greys: Iterable[np.ndarray], ever_found: bool) -> str | None:
         photos = [_searchable(grey)[0] for grey in greys]
         flags = cv2.CALIB_CB_EXHAUSTIVE | cv2.CALIB_CB_LARGER
         grids = [cv2.findChessboardCornersSBWithMeta(photo, (3, 3), flags) for photo in photos]
@@ -84,6 +87,9 @@ class Chessboard:
             guesses.append(np.max(np.sort(guesses), axis=0))  # The parts seen may add up to it.
         guesses += [np.add(self.size, step) for step in (-1, 1)]  # Squares counted for corners.
         nominees = {(int(max(size)), int(min(size))) for size in guesses if min(size) >= 3}
+
+        if ever_found:
+            nominees = {size for size in nominees if np.prod(size) > np.prod(self.size)}
 
         def score(size: tuple[int, int]) -> int:
             board = Chessboard(size, self.square)
@@ -129,7 +135,9 @@ class Charuco:
         size = 240 * self.size[0], 240 * self.size[1]
         return self._detectors[0].getBoard().generateImage(size), self.size[0] * self.square
 
-    def suggestion(self, greys: Iterable[np.ndarray]) -> str | None:
+    def suggestion(self, greys: Iterable[np.ndarray], ever_found: bool) -> str | None:
+        if ever_found:
+            return None
         photos = list(greys)
         if self.size[0] != self.size[1]:
             turned = Charuco(self.size[::-1], self.square, self.marker, self.dictionary)

@@ -64,9 +64,9 @@ class Collector:
         if not self._sizes:
             raise CalibrationError("no image could be read. Give JPEG or PNG photos, or a video.")
         missed = sum(reason == NO_BOARD for reason in self.skipped.values())
-        if 3 * missed > self._sizes.total():
-            hint = self._board.suggestion(self._samples)
-            if not self._found or (hint and "try" in hint and missed > len(self._found)):
+        if 3 * missed > self._sizes.total() and len(self._found) < _ENOUGH_VIEWS:
+            hint = self._board.suggestion(self._samples, ever_found=bool(self._found))
+            if not self._found or (hint and missed > len(self._found)):
                 raise CalibrationError(
                     f"the board was not found in {missed} of {self._sizes.total()} images. "
                     + (hint or "Show the whole board, well lit, with a white margin round it.")

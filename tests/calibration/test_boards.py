@@ -45,6 +45,16 @@ def test_a_stream_keeps_only_sharp_new_views():
     assert collector.skipped == {"1": "the same view as 0", "2": "blurred"}
 
 
+def test_a_board_often_half_out_of_the_frame_is_not_taken_for_a_smaller_one():
+    collector, picture = Collector(CHESS, stream=False), CHESS.picture()[0]
+    collector.offer(on_paper(picture, 96), "whole")
+    for shift in (0, 50, 100):
+        collector.offer(
+            on_paper(np.where(np.arange(768) < 576, picture, 255), 96, shift), str(shift)
+        )
+    assert [view.name for view in collector.views()] == ["whole"]
+
+
 @pytest.mark.parametrize(
     "shown, asked, advice",
     [

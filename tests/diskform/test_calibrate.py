@@ -1,13 +1,16 @@
 import json
 import shutil
 import subprocess
-from itertools import islice
+import threading
+import time
+from itertools import cycle, islice, takewhile
 
 import cv2
 import numpy as np
 import pytest
 from PIL import Image
 
+from benchmarks.stopping import treadmill
 from calibration.files.lens_file import lens_text, read_lens, read_mode
 from calibration.lens_fit.boards import PRINTED, Chessboard
 from calibration.models import Pinhole
@@ -18,6 +21,8 @@ from diskform.simulation.arena import build_renderer
 from diskform.simulation.simulate import simulate
 from sim_backend.board_shots import board_shots
 from tests.support import ORIGIN, SHARED, at, edited, needs_shared, require_tool, scenario
+from vision.cameras.camera import Frame
+from vision.cameras.feed import FeedWriter
 from vision.tags import read_tags
 
 UNCALIBRATED = "uncalibrated.robot.yaml"
@@ -109,22 +114,21 @@ def test_a_step_that_fails_leaves_the_file_alone(cli, tmp_path):
 
 @pytest.fixture(scope="module")
 def shots():
-    picture = Chessboard((7, 5), 0.03).picture()
-    return list(islice(board_shots(WEBCAM, False, *picture, np.random.default_rng(1)), 70))
+    board = Chessboard((7, 5), 0.03)
+    waved = board_shots(WEBCAM, False, *board.picture(), np.random.default_rng(1))
+    return list(islice((shot for shot in waved if board.find(shot, "", thorough=False)), 16))
 
 
 def test_a_messy_folder_calibrates_and_the_earlier_lens_is_kept(shots, cli, tmp_path):
-    board = Chessboard((7, 5), 0.03)
-    good = [shot for shot in shots if board.find(shot, "", thorough=False)]
-    for index, shot in enumerate([*good, good[0]]):
+    for index, shot in enumerate([*shots, shots[0]]):
         exif = Image.Exif()
         exif[0x0112] = [1, 3, 6][index % 3]
         Image.fromarray(shot).save(tmp_path / f"{index}.JPG", quality=95, exif=exif)
-    (tmp_path / "cut.png").write_bytes(cv2.imencode(".png", good[1])[1][:999].tobytes())
+    (tmp_path / "cut.png").write_bytes(cv2.imencode(".png", shots[1])[1][:999].tobytes())
     (out := tmp_path / "lens.yaml").write_text("earlier")
     result = cli("calibrate", "lens", tmp_path, "--board", "7x5", "--out", out, "--json")
     figures = json.loads(result.out)
-    assert (figures["model"], figures["views_used"]) == ("pinhole", len(good))
+    assert (figures["model"], figures["views_used"]) == ("pinhole", len(shots))
     assert figures["fx"] == read_lens(out).pixels_per_radian[0] == pytest.approx(480, rel=0.005)
     assert "the same view as 0.JPG" in result.err
     assert "cut.png: it is truncated" in result.err
@@ -141,6 +145,32 @@ def test_a_video_calibrates(shots, cli, tmp_path):
     video.release()
     cli("calibrate", "lens", tmp_path / "a.avi", "--board", "7x5", "--out", tmp_path / "lens.yaml")
     assert read_lens(tmp_path / "lens.yaml").fx == pytest.approx(480, rel=0.005)
+
+
+def test_a_live_camera_calibrates_and_is_told_where_the_board_is_needed(shots, cli, tmp_path):
+    writer, done = FeedWriter(tmp_path / "a.feed", WEBCAM.size), threading.Event()
+
+    def wave():
+        for shot in takewhile(lambda _: not done.wait(0.15), cycle(shots)):
+            writer.publish(Frame(cv2.cvtColor(shot, cv2.COLOR_GRAY2BGR), time.monotonic()))
+
+    threading.Thread(target=wave, daemon=True).start()
+    options = "--board", "7x5", "--seconds", 6, "--out", tmp_path / "lens.yaml"
+    result = cli("calibrate", "lens", tmp_path / "a.feed", *options)
+    done.set()
+    assert result.status == 0, result.err
+    assert "Kept view 1. The board is still needed at" in result.out
+    assert read_lens(tmp_path / "lens.yaml").fx == pytest.approx(480, rel=0.02)
+
+
+def test_on_a_real_robot_a_step_waits_for_enter(cli, monkeypatch):
+    asked = []
+    monkeypatch.setattr("builtins.input", asked.append)
+    with treadmill("diskform", image_scale=1) as rig:
+        path = rig.stage.robot_file(1)
+        result = cli("calibrate", "colors", "--team", "triangle", "--robot", path)
+    assert asked[0].startswith("Stand robots 2, 3 in view")
+    assert (result.status, "robot 3 (#1f5fd0) was not found" in result.err) == (2, True)
 
 
 def test_the_cameras_mode_is_stored_with_the_lens(tmp_path):
