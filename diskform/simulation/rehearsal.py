@@ -108,10 +108,14 @@ def _wait_for_all(stage: Stage, processes: Processes) -> float:
 
 
 def _samples(stage: Stage, processes: Processes, began: float) -> Iterator[Sample]:
-    for index, _ in enumerate(_filming(stage, processes)):
+    latest: float | None = None
+    for _ in _filming(stage, processes):
         with stage.terminals.lock:
             sample = sample_of(stage.world, [])
-        yield sample._replace(time=sample.time - began if index else 0.0)
+        # Two frames may fall within one tick of the world.
+        if sample.time != latest:
+            yield sample._replace(time=0.0 if latest is None else sample.time - began)
+            latest = sample.time
 
 
 def _filming(stage: Stage, processes: Processes) -> Iterator[None]:

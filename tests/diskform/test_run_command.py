@@ -133,6 +133,7 @@ def test_four_real_processes_form_the_rectangle_with_one_board_on_the_bench(
     result = cli("sim", "rectangle", *options, "--image-scale", 0.5)
     assert (result.status, "no contact" in result.out) == (0, True)
     table = np.genfromtxt(tmp_path / "trajectory.csv", delimiter=",", names=True)
+    assert (np.diff(table["t"][::4]) > 0).all()
     start, *_, end = (complex(row["x"], row["y"]) for row in table[table["id"] == 2])
     assert abs(end - start) > 0.03
     assert abs(boards.world.machines[1].state.place) == pytest.approx(abs(end - start), abs=0.005)
