@@ -46,7 +46,7 @@ def read_image(path: Path) -> np.ndarray:
 
 def read_colour_image(path: Path) -> np.ndarray:
     image = read_image(path)
-    if image.ndim == 2 or (not np.ptp(image[::8, ::8], axis=2).any() and np.ptp(image) > 0):
+    if image.ndim == 2:
         raise ImageError(f"{path}: it is grey, but robots are found by colour. Capture in colour.")
     return image
 
