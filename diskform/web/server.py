@@ -28,7 +28,7 @@ _HOLD_SHARE = 0.25
 _PICTURE_EVERY = 0.12
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'unsafe-inline'; img-src blob:; "
-    "style-src 'unsafe-inline'; connect-src 'self'; frame-ancestors 'none'",
+    "style-src 'unsafe-inline'; connect-src 'self' ws:; frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
