@@ -15,6 +15,17 @@ from diskform.config.team import Team
 
 REFERENCE = schema.EXAMPLES / "fisheye.robot.yaml"
 
+# What some products fix, so that a file need not say it.
+_BUILT_IN: dict[str, dict[str, object]] = {
+    "feetech": {"counts_per_turn": 4096},
+    "create2": {
+        "layout": "differential",
+        "wheel_radius": 0.036,
+        "wheel_base": 0.235,
+        "counts_per_turn": 508.8,
+    },
+}
+
 # The loop is tuned for a slow computer and soft wheels; better ones only add margin.
 _SLOWEST_FPS = 15
 _WHEEL_LAG = 0.1
@@ -96,5 +107,8 @@ def load_robot(name: str | Path = REFERENCE) -> Robot:
     """Read a robot file, or a packaged example by its name."""
     file, document = schema.read(RobotFile, schema.find_file(name, ".robot.yaml"))
     camera = CameraConfig(file.camera or CameraSection(), document, ("camera",))
-    drive = DriveConfig(file.drive or DriveSection(), document, ("drive",))
+    keys = file.drive or DriveSection()
+    built_in = _BUILT_IN.get(keys.protocol or "", {})
+    keys = keys.model_copy(update={k: v for k, v in built_in.items() if getattr(keys, k) is None})
+    drive = DriveConfig(keys, document, ("drive",))
     return Robot(file, document, camera, drive)

@@ -116,3 +116,10 @@ def test_a_file_reads_the_same_however_it_was_saved_or_spelt(encoding, tmp_path)
 def test_simulation_takes_the_reference_robot_for_what_a_file_leaves_out():
     robot = load_robot("mirror").for_simulation()
     assert (robot.camera.lens.model, robot.drive.keys.layout) == ("mirror", "omni3")
+
+
+def test_a_create_2_needs_no_sizes_but_may_be_given_its_own(tmp_path):
+    (tmp_path / "a.yaml").write_text("drive: {protocol: Create2, wheel_base: 0.23}")
+    drive = load_robot(tmp_path / "a.yaml").drive
+    assert drive.wiring.counts_per_metre == pytest.approx(2249.4, abs=0.1)
+    assert drive.layout.turning_arm == 0.115

@@ -164,3 +164,9 @@ def test_a_leader_drives_its_listed_moves_in_its_own_frame_and_the_team_rests():
     assert travelled == pytest.approx(0.5 + 0.3j, abs=0.03)
     assert set(run.phases[-1]) == {Phase.REST}
     assert run.succeeded
+
+
+@pytest.mark.parametrize("protocol", ["roboclaw", "feetech", "ros_arduino_bridge", "create2"])
+def test_a_team_forms_on_every_kind_of_board(protocol, tmp_path):
+    robot = edited(tmp_path, "differential.robot.yaml", ("diskform", protocol))
+    assert simulate(scenario(robot=robot, random_start=True), limit=60).succeeded
