@@ -15,6 +15,7 @@ from controller.situation import Command, Phase, Pose, Situation, Twist, Vehicle
 _ASSEMBLY_BRISKNESS = 0.45
 # An unseen robot obeys the same barrier, so it is taken to have used at most this much of a gap.
 _OTHERS_SHARE = 0.6
+_MOST_DOUBT = 0.2
 _SEARCH_TURN = 0.8
 _DISTURBED = 0.05
 
@@ -116,7 +117,7 @@ class Assisted:
         return self._guidance.advise(named, everyone, elapsed)
 
     def _limits(self, situation: Situation) -> list[safety.Limit]:
-        """One for each disk, seen or remembered, that is near enough to matter."""
+        """For each disk, seen or remembered, that is near enough to matter."""
         origin, facing = situation.pose.place, situation.pose.facing
         radius, vehicle = self._shape.radius, self._vehicle
         limits = []
@@ -128,5 +129,7 @@ class Assisted:
                 gap -= 0.03 * abs(place)
             limit = safety.limit_for(place, gap, radius, vehicle)
             if limit.speed < vehicle.max_speed:
-                limits.append(limit)
+                limits += safety.either_side(
+                    limit, min(since / max(abs(place), radius), _MOST_DOUBT)
+                )
         return limits

@@ -35,6 +35,15 @@ def limit_for(place: complex, gap: float, radius: float, vehicle: Vehicle) -> Li
     return Limit(place / max(abs(place), 1e-9), speed)
 
 
+def either_side(limit: Limit, doubt: float) -> list[Limit]:
+    """The limit for a disk whose bearing may be out by `doubt` radians.
+
+    Two robots that run side by side each see the other a little behind where it is. With one
+    exact normal, both would edge inward until they touched.
+    """
+    return [Limit(limit.toward * cmath.rect(1, side), limit.speed) for side in (-doubt, doubt)]
+
+
 def admit(velocity: complex, limits: Sequence[Limit]) -> complex:
     """The nearest velocity within every limit, by Seidel's incremental method."""
     best = velocity

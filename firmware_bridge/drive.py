@@ -9,6 +9,7 @@ from firmware_bridge.link import Link
 from firmware_bridge.port import Clock
 
 _LONGEST_STEP = 0.1
+_TURNING_SHARE = 0.2
 # After a silence this long the wheels have been stopped for us, so the ramp starts again.
 _WATCHDOG = 0.2
 
@@ -57,15 +58,27 @@ class Drive:
         limits = self._limits
         velocity /= max(1.0, abs(velocity) / limits.max_speed)
         wanted = self._kinematics.rim_speeds(velocity, turn, limits.max_speed)
-        change = [new - old for new, old in zip(wanted, self._ramped, strict=True)]
-        change = scaled_within(change, limits.max_acceleration * step)
-        self._ramped = [old + more for old, more in zip(self._ramped, change, strict=True)]
+        self._ramped = self._toward(wanted, limits.max_acceleration * step)
         self.commanded = self._past_dead_zone(self._ramped)
         self.link.set_speeds(self.commanded)
 
     def stop(self) -> None:
         self.commanded = self._ramped = self._owed = self._still
         self.link.set_speeds(self._still)
+
+    def _toward(self, wanted: list[float], budget: float) -> list[float]:
+        """No rim changes by more than `budget`, and braking comes before turning.
+
+        Shared evenly, a hard swerve would take most of the brakes just when they are needed.
+        """
+        kinematics = self._kinematics
+        change = [new - old for new, old in zip(wanted, self._ramped, strict=True)]
+        velocity, turn = kinematics.motion(change)
+        for_turning = min(abs(turn) * kinematics.turning_arm, _TURNING_SHARE * budget)
+        moving = kinematics.rim_speeds(velocity, 0, budget - for_turning)
+        turning = kinematics.rim_speeds(0j, turn, max(0.0, budget - max(map(abs, moving))))
+        rims = [sum(parts) for parts in zip(self._ramped, moving, turning, strict=True)]
+        return scaled_within(rims, self._limits.max_speed)
 
     def _past_dead_zone(self, speeds: list[float]) -> list[float]:
         """A wheel asked to go slower than it can goes in pulses that have the right average."""

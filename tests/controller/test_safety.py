@@ -52,6 +52,12 @@ def test_inside_the_margin_a_robot_may_only_leave():
     assert safety.admit(-0.1, limits) == -0.1
 
 
+def test_running_beside_a_disk_seen_a_little_behind_does_not_close_on_it():
+    seen = safety.limit_for(0.205j - 0.016, 0.005, 0.1, VEHICLE)
+    assert safety.admit(0.2 + 0.1j, [seen]).imag > 0.01
+    assert safety.admit(0.2 + 0.1j, safety.either_side(seen, 0.08)).imag <= 0
+
+
 def test_head_on_robots_keep_right_and_a_clear_path_is_kept():
     assert safety.detour(1, [0.4 - 0.01j], 0.26).imag < 0
     assert safety.detour(1, [0.4 - 0.2j], 0.26).imag > 0

@@ -79,6 +79,17 @@ def test_speed_ramps_up_but_stops_at_once():
     assert not any(bench.motors.commanded)
 
 
+def test_a_swerve_does_not_use_up_the_brakes():
+    bench = Bench()
+    bench.run(0.2j, 0, 10)
+    before = np.array(bench.drive.commanded)
+    bench.run(0j, -2.5, 1)
+    velocity, turn = bench.machine.kinematics.motion(bench.drive.commanded)
+    assert abs(velocity) < 0.15
+    assert turn < 0
+    assert abs(bench.drive.commanded - before).max() <= 1 / 15 + 1e-9
+
+
 def test_a_crawl_below_the_dead_zone_still_covers_its_distance():
     bench = Bench()
     bench.run(0.0008, 0, 150)
