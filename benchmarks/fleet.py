@@ -108,7 +108,7 @@ def real_processes(browser: WebDriver) -> None:
             delays.append(delay(freeze_and_stop, (1, 2, 3)))
             wait_until(lambda: "NOT STOPPED: robot 4." in text(browser, "unstopped"))
             processes[4].send_signal(signal.SIGCONT)
-            wait_until(lambda: "Stop: 4 of 4" in text(browser, "status"))
+            wait_until(lambda: "4 of 4 stopped" in text(browser, "status"))
         print(f"With one frozen, which the page named: the others within {max(delays):.2f} s")
         delays = []
         for _ in range(TRIALS // 2):
@@ -129,11 +129,14 @@ def hundred_stand_ins(browser: WebDriver) -> None:
         wait_until(lambda: "100 of 100 answer" in text(browser, "counts"))
         reached, shown = [], []
         for _ in range(TRIALS):
+            time.sleep(0.7)
             click(browser, "start")
-            wait_until(lambda: "Start: 100 of 100" in text(browser, "status"))
+            wait_until(lambda: "100 of 100 running" in text(browser, "status"))
             time.sleep(0.7)
             began = click(browser, "stop")
-            shown.append(wait_until(lambda: "Stop: 100 of 100" in text(browser, "status")) - began)
+            shown.append(
+                wait_until(lambda: "100 of 100 stopped" in text(browser, "status")) - began
+            )
             print(file=robots.stdin, flush=True)
             reached.append(max(json.loads(robots.stdout.readline())) - began)
         print(f"100 stand-ins: all had it within {max(reached):.2f} s, shown in {max(shown):.2f} s")

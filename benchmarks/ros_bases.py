@@ -51,10 +51,12 @@ def spinning_node(name: str) -> Iterator[Any]:
 class SimulatedBase:
     """Robot `me` of the world, under /robotN. `commands` keeps each speed ahead that it heard."""
 
-    def __init__(self, node: Any, terminals: Terminals, me: int) -> None:
+    def __init__(
+        self, node: Any, terminals: Terminals, me: int, timeout: float = TIMEOUT_SECONDS
+    ) -> None:
         self._node, self._terminals, self._me = node, terminals, me
         self._machine = terminals.world.machines[me]
-        self._machine.board.timeout = TIMEOUT_SECONDS
+        self._machine.board.timeout = timeout
         self._place, self._heading, self._travel = 0j, 0.0, list(self._machine.board.motors.travel)
         self._subscription: Any = None
         self.commands: list[float] = []

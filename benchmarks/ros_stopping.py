@@ -22,9 +22,10 @@ def put_on_ros(virtual: VirtualDevices, me: int, reverse: bool = True, **camera:
 
 @contextmanager
 def driving_base() -> Iterator[tuple[DrivingRobot, SimulatedBase]]:
+    """It has no timeout, as a TurtleBot 3 has none, so only our software can stop it."""
     with driving_robot("diskform") as rig, spinning_node("base") as node:
         put_on_ros(rig.virtual, 1)
-        base = SimulatedBase(node, rig.virtual.terminals, 1)
+        base = SimulatedBase(node, rig.virtual.terminals, 1, timeout=math.inf)
         base.subscribe(stamped=False, qos=QoSProfile(depth=1))
         yield rig, base
 

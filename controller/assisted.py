@@ -163,8 +163,7 @@ class AssistedController:
     def _lead(self, situation: Situation, elapsed: float, schedule: MoveSchedule) -> Command:
         """The leader goes where it is told and otherwise stands; the team forms round it."""
         self._plan(situation, elapsed)
-        planned = schedule.advance(self._guidance.all_in_shape, elapsed)
-        velocity, turn = planned if situation.lead is None else situation.lead
+        velocity, turn = situation.lead or schedule.advance(self._guidance.all_in_shape, elapsed)
         if not self._vehicle.holonomic:
             velocity = complex(velocity.real)
         backing = velocity.real < 0 and not self._vehicle.reverses

@@ -14,7 +14,7 @@ from diskform.report.result import Run
 from diskform.runtime import devices, operation
 from diskform.runtime.controllers import PAPER_GAIN, ControlLaw
 from diskform.runtime.operator_input import OperatorInput
-from diskform.runtime.stop_latch import StopLatch
+from diskform.runtime.saved_orders import SavedOrders
 from firmware_bridge.drive import Drive
 from firmware_bridge.driver import Driver
 from vision.detector import Detector
@@ -78,7 +78,7 @@ def operate(
     """As `diskform run`. The robot drives while the result's `steps()` is iterated."""
     controller = ControlLaw.tuned(team, robot.vehicle(team)).controller(robot.id_in(team))
     with operation.operate(
-        team, _with(robot, driver), controller, OperatorInput(time, StopLatch(robot.path))
+        team, _with(robot, driver), controller, OperatorInput(time, SavedOrders(robot.path))
     ) as running:
         yield running
 

@@ -1,8 +1,8 @@
 """A second process that stops the wheels if this one hangs, is stopped or is killed.
 
-It holds a copy of the open port, and the bytes that stop the board. When the heartbeats end
-it writes them. It is for boards with no timeout or a slow one, but runs for all of them.
-This file is also the guard's program, so it imports only the standard library.
+For a serial board it holds a copy of the open port, and the bytes that stop the board. When the
+heartbeats end it writes them. It is for boards with no timeout or a slow one, but runs for all.
+This file is also that guard's program, so it imports only the standard library.
 """
 
 import os
@@ -11,8 +11,9 @@ import signal
 import socket
 import subprocess
 import sys
-import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Any
 
 # Three frames at 15 a second without a heartbeat.
 PATIENCE_SECONDS = 0.2
@@ -25,19 +26,25 @@ _START_SECONDS = 20
 
 
 class Guard:
-    """The robot's end. If the guard process is gone, every method raises OSError."""
+    """The robot's end. If the guard process is gone, every method raises OSError.
 
-    def __init__(self) -> None:
+    `program` is Python's arguments, for a program that calls `stand_guard`.
+    """
+
+    def __init__(self, program: Sequence[str] = ("-I", __file__)) -> None:
         self._line, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_DGRAM)
         with theirs:
             # In a session of its own, so that Ctrl-Z or a signal to the group spares it.
             self._process = subprocess.Popen(
-                [sys.executable, "-I", __file__, str(theirs.fileno())],
+                [sys.executable, *program, str(theirs.fileno())],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 start_new_session=True,
             )
+        self._line.settimeout(PATIENCE_SECONDS)
+
+    def wait_until_ready(self) -> None:
         self._line.settimeout(_START_SECONDS)
         self._line.recv(1)
         self._line.settimeout(PATIENCE_SECONDS)
@@ -58,31 +65,47 @@ class Guard:
         self._line.close()
 
 
-def _stand_guard(line: socket.socket) -> None:
-    """Standard input closes when the robot's process ends, however it ends."""
-    port, stop_bytes, patience = None, b"", None
+def stand_guard(
+    stop: Callable[[int | None, bytes], None],
+    repeats: int = _REPEATS,
+    is_ready: Callable[[], bool] = lambda: True,
+) -> None:
+    """The guard's end. `stop` is given the port and the bytes from the last `watch`.
+
+    Standard input closes when the robot's process ends, however it ends.
+    """
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)
+    line = socket.socket(fileno=int(sys.argv[-1]))
+    while not is_ready():
+        if select.select([sys.stdin], [], [], _PAUSE)[0]:
+            return
     line.send(_READY)
-    while True:
-        ready = select.select([line, sys.stdin], [], [], patience)[0]
+    port, stop_bytes, message, patience, stops_left = None, b"", b"", None, 0
+    inputs: list[Any] = [line, sys.stdin]
+    while stops_left or sys.stdin in inputs:
+        ready = select.select(inputs, [], [], patience if stops_left else None)[0]
         if line in ready:
             message, descriptors, *_ = socket.recv_fds(line, 256, 1)
-            patience = PATIENCE_SECONDS if message == _BEAT else None
+            patience, stops_left = PATIENCE_SECONDS, repeats * (message == _BEAT)
             if message != _BEAT:
                 if port is not None:
                     os.close(port)
                 port, stop_bytes = next(iter(descriptors), None), message[1:]
             continue
-        if port is not None:
-            for _ in range(_REPEATS):
-                with suppress(OSError):
-                    os.write(port, stop_bytes)
-                time.sleep(_PAUSE)
         if ready:
-            return
-        patience = None
+            inputs.remove(sys.stdin)
+            stops_left = repeats * (message == _BEAT)
+        if stops_left:
+            stop(port, stop_bytes)
+            patience, stops_left = _PAUSE, stops_left - 1
+
+
+def _write_to_port(port: int | None, stop_bytes: bytes) -> None:
+    if port is not None:
+        with suppress(OSError):
+            os.write(port, stop_bytes)
 
 
 if __name__ == "__main__":
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, signal.SIG_IGN)
-    _stand_guard(socket.socket(fileno=int(sys.argv[1])))
+    stand_guard(_write_to_port)

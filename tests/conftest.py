@@ -1,10 +1,12 @@
 import os
+from contextlib import ExitStack, closing
 from typing import NamedTuple
 
 import hypothesis
 import pytest
 
 from diskform.cli.main import main
+from tests.proxy import DelayingProxy
 
 # The tests already run one process on each core. These must be set before the libraries load.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OPENCV_FOR_THREADS_NUM"] = "1"
@@ -44,3 +46,30 @@ def browser():
 
     with chromium() as opened:
         yield opened
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """Starts robots, any of them `odd`, and writes a team file that has their addresses."""
+    from benchmarks.stand_ins import stand_ins
+    from diskform.config.team import load_team
+
+    def start(token=None, odd=None, team=None):
+        team = team or load_team("shapes")
+        wanted = {me: (team, me) for me in team.colours} | (odd or {})
+        robots = stack.enter_context(stand_ins(wanted, token))
+        path, keys = tmp_path / "lab.yaml", team.path.read_text()
+        for me, robot in robots.items():
+            keys = keys.replace(f"{me}: {{color", f"{me}: {{address: {robot.address}, color")
+        path.write_text(keys)
+        return robots, path
+
+    with ExitStack() as stack:
+        yield start
+
+
+@pytest.fixture
+def proxy():
+    """Starts a proxy in front of an address on loopback."""
+    with ExitStack() as stack:
+        yield lambda address: stack.enter_context(closing(DelayingProxy(address)))

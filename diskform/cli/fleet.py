@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections.abc import Set
 from contextlib import closing, suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
@@ -29,62 +30,107 @@ def fleet(
     status: Annotated[
         bool, typer.Option("--status", help="Print each robot's state, and exit.")
     ] = False,
+    without: Annotated[
+        list[int] | None,
+        typer.Option(metavar="ID", help="Leave this robot out of all but Stop. Repeat for more."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON for programs.")] = False,
     rehearse: Annotated[
         bool, typer.Option("--rehearse", help="Use simulated robots, started here in real time.")
     ] = False,
     robot: options.OptionalRobot = None,
+    image_scale: options.ImageScale = None,
     web_host: options.WebHost = None,
     web_port: Annotated[int, typer.Option(min=0, max=65535, help="The page's port.")] = _PORT,
     web_token: options.WebToken = None,
 ) -> None:
     """Start, stop and watch the whole team, from one page or from a script."""
-    import asyncio
-
-    from diskform.config.team import load_team
-    from diskform.fleet.scripting import run_once
-
     once = stop or start or status or shape is not None
     options.require("--stop, --start, --shape or --status", once, {"--json": as_json})
-    options.require("--rehearse", rehearse, {"--robot": robot is not None})
+    options.require(
+        "--rehearse", rehearse, {"--robot": robot is not None, "--image-scale": bool(image_scale)}
+    )
     if stop and start:
         raise UsageError("--stop and --start are opposites. Give one.")
     if rehearse and once:
         raise UsageError("--rehearse serves the page. Give its orders there.")
-    members, token = load_team(team), options.token(web_token)
+    token, left_out = options.token(web_token), set(without or ())
     host = LOOPBACK if web_host is None else web_host
     if rehearse:
-        return _rehearse(team, robot, host, web_port, token)
-    if not members.addresses:
-        raise members.error(
-            ("robots",),
-            "no robot has an `address`. Give each one, such as `address: pi1.local`, "
-            "or try the page without robots: add --rehearse.",
-        )
+        return _rehearse(team, robot, image_scale, left_out, host, web_port, token)
     if not once:
-        return _serve(members, host, web_port, token)
-    if shape is not None and shape not in members.shapes:
-        raise UsageError(f"--shape: {members.unknown_shape(shape)}")
-    orders = run_once(
-        members, members.addresses, token, stop=stop, shape=shape, start=start, status=status
-    )
-    answers = asyncio.run(orders)
-    if as_json:
-        print(json.dumps(asdict(answers)))
-    else:
-        _say(answers, len(members.colours))
-    raise typer.Exit(0 if answers.all_answered else 1)
+        return _serve(_loaded(team, left_out), left_out, host, web_port, token)
+
+    import asyncio
+
+    from diskform.fleet.scripting import Answers, run_once
+
+    answers = Answers()
+    # The Stop goes before the file and the other options are checked.
+    count = _stop(team, token, answers) if stop else 0
+    try:
+        if start or status or shape is not None:
+            members = _loaded(team, left_out)
+            count = len(members.colours)
+            if shape is not None and shape not in members.shapes:
+                raise UsageError(f"--shape: {members.unknown_shape(shape)}")
+            asyncio.run(
+                run_once(
+                    members,
+                    token,
+                    answers,
+                    without=left_out,
+                    shape=shape,
+                    start=start,
+                    status=status,
+                )
+            )
+    finally:
+        if not as_json:
+            _say(answers, count, left_out)
+        elif answers != Answers():
+            print(json.dumps(asdict(answers)))
+    raise typer.Exit(0 if answers.all_answered(left_out) else 1)
 
 
-def _serve(team: "Team", host: str, port: int, token: str | None) -> None:
+def _stop(team: str, token: str | None, answers: "Answers") -> int:
+    """Returns the number of robots."""
+    import asyncio
+
+    from diskform.config.addresses import listed_robots
+    from diskform.fleet.scripting import stop_all
+
+    robots, fault = listed_robots(team)
+    answers.unconfirmed["Stop"] = asyncio.run(stop_all(robots, token))
+    if fault:
+        terminal.err.print(f"warning: Stop went to every address that could be read, but {fault}")
+    return len(robots)
+
+
+def _loaded(name: str, left_out: Set[int]) -> "Team":
+    from diskform.config.team import load_team
+
+    team = load_team(name)
+    _ = team.required_addresses(), team.shapes  # A bad file fails now.
+    _check_left_out(team, left_out)
+    return team
+
+
+def _check_left_out(team: "Team", left_out: Set[int]) -> None:
+    for robot in sorted(left_out - team.colours.keys()):
+        raise UsageError(f"--without: {team.unknown(robot)}")
+    if left_out == team.colours.keys():
+        raise UsageError("--without leaves out every robot. Keep one at least.")
+
+
+def _serve(team: "Team", left_out: Set[int], host: str, port: int, token: str | None) -> None:
     from diskform.fleet.page import FleetPage
     from diskform.runtime.devices import signals_interrupt
 
-    _ = team.shapes  # A bad file fails now.
     with (
         suppress(KeyboardInterrupt),
         signals_interrupt(),
-        closing(FleetPage(team, team.addresses, token)) as page,
+        closing(FleetPage(team, team.addresses, token, left_out)) as page,
     ):
         terminal.out.print(f"Fleet page at {page.start(host, port, token)}")
         terminal.out.print("Ctrl-C ends it. That stops only the robots that run with --supervised.")
@@ -92,30 +138,44 @@ def _serve(team: "Team", host: str, port: int, token: str | None) -> None:
             time.sleep(60)
 
 
-def _rehearse(team: str, robot: str | None, host: str, port: int, token: str | None) -> None:
+def _rehearse(
+    team: str,
+    robot: str | None,
+    image_scale: float | None,
+    left_out: Set[int],
+    host: str,
+    port: int,
+    token: str | None,
+) -> None:
     from diskform.fleet.page import FleetPage
     from diskform.simulation.realtime import RealtimeSimulation, page_ports
     from diskform.simulation.scenario import load_scenario
 
     scenario = load_scenario(team, robot)
     scenario.check()
+    _check_left_out(scenario.team, left_out)
     ports = page_ports(scenario.team.colours, 0)
     addresses = {me: f"{LOOPBACK}:{number}" for me, number in ports.items()}
     simulation = RealtimeSimulation(
-        scenario, ["--start-stopped"], ports=ports, token=token, quiet=True
+        scenario, ["--start-stopped"], ports=ports, image_scale=image_scale, token=token, quiet=True
     )
-    with suppress(KeyboardInterrupt), closing(FleetPage(scenario.team, addresses, token)) as page:
+    with (
+        suppress(KeyboardInterrupt),
+        closing(FleetPage(scenario.team, addresses, token, left_out)) as page,
+    ):
         ready = f"Fleet page at {page.start(host, port, token)}\nPress Start all. Ctrl-C ends it."
         terminal.out.print(f"Starting {len(ports)} simulated robots.")
         simulation.run_until_interrupted(lambda: terminal.out.print(ready, style="bold"))
 
 
-def _say(answers: "Answers", count: int) -> None:
+def _say(answers: "Answers", count: int, left_out: Set[int]) -> None:
     for order, unconfirmed in answers.unconfirmed.items():
-        text = f"{order}: {count - len(unconfirmed)} of {count} confirmed."
-        terminal.say_outcome(text, not unconfirmed)
+        asked = count if order == "Stop" else count - len(left_out)
+        text = f"{order}: {asked - len(unconfirmed)} of {asked} confirmed."
+        terminal.say_outcome(text, unconfirmed.keys() <= left_out)
         for robot, reason in unconfirmed.items():
-            terminal.out.print(f"  robot {robot} did NOT confirm: {_printable(reason)}")
+            name = f"robot {robot}" + ", which is left out," * (robot in left_out)
+            terminal.out.print(f"  {name} did NOT confirm: {_printable(reason)}")
     for row in answers.robots:
         terminal.out.print(f"robot {row['id']}: {_printable(_described(row))}")
     for mistake in answers.mistakes:
@@ -130,6 +190,8 @@ def _described(row: dict[str, Any]) -> str:
         f"stopped: {row['stop']}" if row["stop"] else row["phase"],
         f"sees {', '.join(map(str, row['sees'])) or 'nobody'}",
         edge and f"worst edge {edge['error']:+.1%} to {edge['to']}",
+        row["out_of_shape"] and "OUT OF SHAPE",
+        row["moves_wait"] and "its moves wait for Start",
         f"{row['fps']:.0f} frames/s",
         row["delay"] is not None and f"{1000 * row['delay']:.0f} ms delay",
         row["celsius"] is not None and f"{row['celsius']:.0f} °C",

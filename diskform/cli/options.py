@@ -52,6 +52,16 @@ LogFrames = Annotated[Frames, typer.Option(help="Also record the camera's frames
 LogLimit = Annotated[
     float, typer.Option(min=1, callback=finite, help="The most disk that one log takes, in MB.")
 ]
+ImageScale = Annotated[
+    float | None,
+    typer.Option(
+        min=0.25,
+        max=1,
+        callback=positive,
+        help="Shrink the images of robots that are simulated in real time.",
+        show_default="by the cores available",
+    ),
+]
 Web = Annotated[bool, typer.Option("--web", help="Serve the live page.")]
 WebPort = Annotated[
     int | None,

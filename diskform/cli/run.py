@@ -36,8 +36,13 @@ def run(
     web_port: options.WebPort = None,
     web_token: options.WebToken = None,
     shape: Annotated[
-        str, typer.Option(metavar="NAME", help="Which of the team file's shapes to start with.")
-    ] = "default",
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Which of the team file's shapes to start with.",
+            show_default="the one that it last had",
+        ),
+    ] = None,
     start_stopped: Annotated[
         bool, typer.Option("--start-stopped", help="Wait for Resume, or for Start all.")
     ] = False,
@@ -54,8 +59,8 @@ def run(
     from diskform.runtime import devices, operation
     from diskform.runtime.controllers import ControlLaw
     from diskform.runtime.operator_input import STARTED_STOPPED, OperatorInput
+    from diskform.runtime.saved_orders import SavedOrders
     from diskform.runtime.status import StatusReporter
-    from diskform.runtime.stop_latch import StopLatch
 
     options.require("--log", log, {"--log-frames": log_frames is not Frames.NONE})
     if start_stopped and resume:
@@ -64,10 +69,12 @@ def run(
     members, machine = load_team(team), load_robot(robot)
     me = machine.id_in(members)
     control = ControlLaw.tuned(members, machine.vehicle(members), law, gain)
-    operator = OperatorInput(time, StopLatch(machine.path))
-    if shape not in members.shapes:
-        raise UsageError(f"--shape: {members.unknown_shape(shape)}")
-    operator.change_shape(shape)
+    operator = OperatorInput(time, SavedOrders(machine.path))
+    operator.restore_shape(members.shapes)
+    if shape is not None:
+        if shape not in members.shapes:
+            raise UsageError(f"--shape: {members.unknown_shape(shape)}")
+        operator.change_shape(shape)
     operator.needs_supervision = supervised
     if start_stopped:
         operator.halt(STARTED_STOPPED)
@@ -112,6 +119,8 @@ def run(
             say(f"recording to {log}")
         how = "Press Resume on the live page" if web else "Start it again with --resume"
         watchers.append(StatusReporter(say, operator, how).watch)
+        if len(members.shapes) > 1:
+            say(f"its shape is {operator.shape}")
         say("running; Ctrl-C stops it")
         for step in running.steps(seconds or math.inf):
             for watch in watchers:

@@ -39,16 +39,7 @@ def sim(
     realtime: Annotated[
         bool, typer.Option("--realtime", help="Start a real `diskform run` for each robot.")
     ] = False,
-    image_scale: Annotated[
-        float | None,
-        typer.Option(
-            min=0.25,
-            max=1,
-            callback=options.positive,
-            help="With --realtime: shrink the image.",
-            show_default="by the cores available",
-        ),
-    ] = None,
+    image_scale: options.ImageScale = None,
     bench: Annotated[
         int | None,
         typer.Option(metavar="ID", help="With --realtime: this robot turns --robot's real wheels."),

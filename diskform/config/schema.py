@@ -76,7 +76,7 @@ def _shape_name(value: Any) -> str:
     return str(value)
 
 
-def _address(value: Any) -> str:
+def address(value: Any) -> str:
     """As `host:port`. The value is never repeated in a message, since it may hold the token."""
     text = str(value).strip().removeprefix("http://").removesuffix("/")
     if "?" in text or "@" in text:
@@ -108,7 +108,7 @@ Point = Annotated[
 ]
 RobotId = Annotated[int, Field(ge=0, lt=TAG_COUNT)]
 Paint = Annotated[Colour, BeforeValidator(_colour)]
-Address = Annotated[str, BeforeValidator(_address)]
+Address = Annotated[str, BeforeValidator(address)]
 ShapeName = Annotated[str, BeforeValidator(_shape_name)]
 
 Model = TypeVar("Model", bound=Section)

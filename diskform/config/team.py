@@ -111,6 +111,15 @@ class Team:
                 )
         return {robot: address for address, robot in owners.items()}
 
+    def required_addresses(self) -> dict[int, str]:
+        if not self.addresses:
+            raise self.error(
+                ("robots",),
+                "no robot has an `address`. Give each one, such as `address: pi1.local`, "
+                "or try the page without robots: add --rehearse.",
+            )
+        return self.addresses
+
     @cached_property
     def fingerprint(self) -> str:
         """The same for any two files that robots would act on alike."""

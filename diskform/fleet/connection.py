@@ -4,7 +4,6 @@ import asyncio
 import math
 import time
 from typing import Any
-from urllib.parse import quote
 
 import aiohttp
 from pydantic import ValidationError
@@ -29,30 +28,48 @@ class NoAnswerError(Exception):
 
 
 class RobotConnection:
-    """`status` is None while the robot does not answer, and `problem` then says why."""
+    """`status` is None while the robot does not answer, and `problem` then says why.
+
+    `last_status` outlasts the silence.
+    """
 
     def __init__(self, address: str | None, session: aiohttp.ClientSession) -> None:
         self.address, self._session = address, session
         self.status: Status | None = None
+        self.last_status: Status | None = None
         self.problem: str | None = "it has not answered yet"
+        self._asked_at = -math.inf
         # The robot's clock less ours. A reply takes time, so this errs on the early side.
-        self._clock_offset: float | None = None
+        self._clock_offset = 0.0
 
     async def refresh(self, watched_at: float = -math.inf) -> None:
         """`watched_at` is when a person last had the fleet page open, by our clock."""
+        asked_at, status, problem = time.monotonic(), None, None
         try:
-            if self._clock_offset is None or watched_at == -math.inf:
+            if self.status is None or watched_at == -math.inf:
                 body = await self._request("GET", "/status")
             else:
                 body = await self._request(
                     "POST", "/status", watched=watched_at + self._clock_offset
                 )
-            self.status, self.problem = Status.model_validate_json(body), None
-            self._clock_offset = self.status.clock - time.monotonic()
+            status = Status.model_validate_json(body)
         except NoAnswerError as error:
-            self.status, self.problem, self._clock_offset = None, str(error), None
+            problem = str(error)
         except ValidationError:
-            self.status, self.problem = None, "what answers there is no diskform robot"
+            problem = "what answers there is no diskform robot"
+        if asked_at >= self._asked_at:  # Answers may overtake each other.
+            self._asked_at, self.status, self.problem = asked_at, status, problem
+            if status:
+                self.last_status, self._clock_offset = status, status.clock - time.monotonic()
+
+    def stopped_since(self, when: float) -> bool:
+        """Whether it has had a Stop or a restart since that time by our clock."""
+        stopped_at = self.status.stopped_at if self.status else None
+        return stopped_at is not None and stopped_at - self._clock_offset > when
+
+    @property
+    def has_no_status_route(self) -> bool:
+        return self.problem == _OLD_RELEASE
 
     async def stop(self) -> None:
         """Returns only once the robot has confirmed it."""
@@ -71,16 +88,19 @@ class RobotConnection:
             for each in tries:
                 each.cancel()
 
-    async def start(self) -> None:
-        await self.refresh()
-        await self._order("/resume", old_release_obeys=True)
-
-    async def change_shape(self, name: str) -> None:
-        await self.refresh()
-        await self._order(f"/shape/{quote(name)}")
-
-    async def drive(self, axes: Any) -> None:
-        await self._order("/drive", axes)
+    async def order(
+        self, path: str, seen: Status | None, body: Any = None, **query: str | float
+    ) -> None:
+        """An order to move, from someone who had `seen` this status and no later one."""
+        if seen is None:
+            if not (self.has_no_status_route and path == "/resume"):
+                raise NoAnswerError(self.problem or "it had not answered yet")
+        elif seen.stop_id:
+            query["stop_id"] = seen.stop_id
+        else:
+            # A release that does not name its Stops goes by the order's age.
+            query["heard"] = (self.status or seen).clock
+        await self._request("POST", path, body, 204, **query)
 
     async def _try_to_stop(self) -> bool:
         try:
@@ -90,17 +110,8 @@ class RobotConnection:
             return False
         return True
 
-    async def _order(self, path: str, body: Any = None, old_release_obeys: bool = False) -> None:
-        """An order to move carries the robot's clock, so that it lapses if it is held up."""
-        if self.status:
-            await self._request("POST", path, body, 204, heard=self.status.clock)
-        elif old_release_obeys and self.problem == _OLD_RELEASE:
-            await self._request("POST", path, body, 204)
-        else:
-            raise NoAnswerError(self.problem)
-
     async def _request(
-        self, method: str, path: str, body: Any = None, confirmation: int = 200, **query: float
+        self, method: str, path: str, body: Any = None, confirmation: int = 200, **query: Any
     ) -> bytes:
         if self.address is None:
             raise NoAnswerError("it has no `address` in the team file")

@@ -13,7 +13,7 @@ function show(state) {
   const stopped = answering.filter((row) => row.stop).length;
   element("counts").textContent =
     `${answering.length} of ${state.rows.length} answer; ${stopped} stopped`;
-  showAnswers(state.orders, state.rows.length);
+  showTeam(state);
   if (element("mistakes").dataset.shown !== JSON.stringify(state.mistakes)) {
     element("mistakes").dataset.shown = JSON.stringify(state.mistakes);
     element("mistakes").replaceChildren(
@@ -26,29 +26,46 @@ function show(state) {
   drawFloor(state);
 }
 
-function showAnswers(orders, count) {
-  const missing = (order) => Object.keys(order.unconfirmed);
-  const stop = orders.find((order) => order.name === "Stop" && order.late && missing(order).length);
+// All of it comes from what the robots say now, since anyone may have given the last order.
+function showTeam({ rows: all, started }) {
+  const ids = (rows) => rows.map((row) => row.id);
+  const unstopped = all.filter((row) => row.unstopped && (row.answered || !(row.left_out || started)));
   setLine(
     "unstopped",
-    stop && `NOT STOPPED: ${named(missing(stop))}. Stop is being repeated. Switch off by hand if need be.`,
+    unstopped.length &&
+      `NOT STOPPED: ${named(ids(unstopped))}. Stop is being repeated. Switch off by hand if need be.`,
   );
-  const lines = orders.map(
-    (order) => `${order.name}: ${count - missing(order).length} of ${count} confirmed.`,
-  );
-  const amiss = orders.some((order) => order.late && missing(order).length);
-  setStatus(lines.join(" ") || "The space bar stops all.", amiss);
+  const team = all.filter((row) => !row.left_out);
+  const running = team.filter((row) => row.answered && !row.halted);
+  const stopped = team.filter((row) => row.halted);
+  const silent = team.filter((row) => !row.answered);
+  const outOfShape = team.filter((row) => row.out_of_shape);
+  const leftOut = all.filter((row) => row.left_out);
+  const leftRunning = leftOut.filter((row) => row.answered && !row.halted);
+  const sentences = [
+    running.length && `${running.length} of ${team.length} running.`,
+    stopped.length && `${stopped.length} of ${team.length} stopped.`,
+    silent.length && `No answer from ${named(ids(silent))}.`,
+    outOfShape.length && `Out of shape at rest: ${named(ids(outOfShape))}.`,
+    leftOut.length && `Left out: ${named(ids(leftOut))}.`,
+    leftRunning.length && `Still running: ${named(ids(leftRunning))}.`,
+  ];
+  const split = running.length && stopped.length;
+  const amiss = split || silent.length || outOfShape.length || leftRunning.length;
+  setStatus(sentences.filter(Boolean).join(" "), amiss);
 }
 
 // Rows are kept and changed in place, so that one can be clicked while it is updated.
 function cellsOf({ id, address }, colour) {
   if (!rows.has(id)) {
-    const link = element("robots").appendChild(document.createElement("a"));
+    const line = element("robots").appendChild(document.createElement("div"));
+    const link = line.appendChild(document.createElement("a"));
     if (address) {
       const href = `http://${address}/${location.search}`;
       Object.assign(link, { href, target: "_blank", rel: "noopener noreferrer" });
     }
-    const cells = {};
+    const cells = { choice: line.appendChild(document.createElement("button")) };
+    cells.choice.id = `choice-${id}`;
     for (const [name, label] of Object.entries(CELLS)) {
       cells[name] = link.appendChild(document.createElement("span"));
       cells[name].className = name;
@@ -67,24 +84,29 @@ function showRow(row, state) {
     if (cells[name].textContent !== text) cells[name].textContent = text;
     cells[name].classList.toggle("bad", Boolean(bad));
   };
-  const refusals = state.orders
-    .filter((order) => order.late && row.id in order.unconfirmed)
-    .map(({ name, unconfirmed: { [row.id]: why } }) =>
-      row.answered ? `${name} not confirmed: ${why}` : `${name} not confirmed`,
-    );
+  const [label, route] = row.left_out ? ["Include", "include"] : ["Leave out", "leave-out"];
+  const unchanged = (later) => later.rows.find(({ id }) => id === row.id).left_out === row.left_out;
+  set("choice", label);
+  cells.choice.onclick = () => order(label, `/${route}/${row.id}`, unchanged, "Press it again.");
+  const notes = [
+    row.unstopped && "Stop is being repeated",
+    row.unstarted && row.answered && `Not started: ${row.unstarted}`,
+    row.warning && `Warning: ${row.warning}`,
+  ].filter(Boolean);
+  const first = row.answered ? doing(row, row.out_of_shape) : `No answer: ${row.problem}`;
+  const lines = [row.left_out ? `Left out. ${first}` : first, ...notes].join("\n");
   if (!row.answered) {
-    set("state", [`No answer: ${row.problem}`, ...refusals].join("\n"), true);
+    set("state", lines, !row.left_out);
     for (const name of ["sees", "edge", "camera", "processor"]) set(name, "");
     return;
   }
-  const doing = row.stop ? `Stopped: ${row.stop}` : (PHASES[row.phase] ?? row.phase);
-  const notes = [...refusals, ...(row.warning ? [`Warning: ${row.warning}`] : [])];
-  set("state", [doing, ...notes].join("\n"), notes.length || row.phase === "stuck" || (row.stop && !row.halted));
+  const fault = row.stop ? !row.halted : row.phase === "stuck" || row.out_of_shape;
+  set("state", lines, notes.length || fault);
   const sees = row.sees.length > MOST_LISTED ? `${row.sees.length} robots` : row.sees.join(", ");
   set("sees", sees || "nobody", !sees);
   cells.sees.title = row.sees.join(", ");
   const edge = row.worst_edge;
-  set("edge", edge ? `${percent(edge.error)} to ${edge.to}` : "");
+  set("edge", edge ? `${percent(edge.error)} to ${edge.to}` : "", row.out_of_shape);
   const delay = row.delay === null ? "" : `, ${(1000 * row.delay).toFixed(0)} ms`;
   set("camera", `${row.fps.toFixed(0)} fps${delay}`);
   const health = [row.celsius !== null && `${row.celsius.toFixed(0)} °C`, row.under_voltage && "under-voltage"];
@@ -121,10 +143,11 @@ function drawFloor({ slots, places, edges, colours }) {
     (absent.length ? ` No sighting places ${named(absent)}.` : "");
 }
 
-const stopAll = () =>
-  order("/stop", "Stop did not get through. The robots may still be moving: switch them off.");
+const MOVING = "The robots may still be moving: press it again, or switch them off.";
+const anyRobot = (test) => (state) => state.rows.some((row) => !row.left_out && test(row));
+const stopAll = () => order("Stop", "/stop", anyRobot((row) => !row.halted), MOVING);
 element("stop").onclick = stopAll;
-element("start").onclick = () => order("/start", "Start did not get through. Press it again.");
+element("start").onclick = () => order("Start", "/start", anyRobot((row) => row.halted));
 // The space bar must never press whichever button has the focus, which may be Start.
 for (const kind of ["keydown", "keyup"]) {
   addEventListener(kind, (event) => {

@@ -1,107 +1,177 @@
 """Orders to every robot at once, and each robot's answer."""
 
 import asyncio
+import hashlib
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from collections import Counter
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import aiohttp
 
-from diskform.config.team import Team
+from controller.shape import DEFAULT_SHAPE
 from diskform.fleet.connection import NoAnswerError, RobotConnection
 from diskform.fleet.status import Status
+from diskform.runtime.operator_input import new_stop_id
 
 _NAME_SECONDS = 300
 
-Action = Callable[[RobotConnection], Awaitable[None]]
+# The statuses that an order's sender had seen. With none, each robot is asked afresh.
+Seen = Mapping[int, Status] | None
+
+
+class TeamShape(NamedTuple):
+    """Of two orders to change shape, the later has the higher `serial`."""
+
+    name: str
+    serial: int
 
 
 @dataclass
 class Order:
     """One order, as it goes out. A robot is `waiting` until it has confirmed or failed."""
 
-    name: str
-    waiting: set[int]
+    name: str = ""
+    waiting: set[int] = field(default_factory=set)
     failed: dict[int, str] = field(default_factory=dict)
     given_at: float = field(default_factory=time.monotonic)
-    tasks: list[asyncio.Task[None]] = field(default_factory=list)
+    tasks: dict[int, asyncio.Task[None]] = field(default_factory=dict)
 
     async def finished(self, seconds: float) -> None:
-        await asyncio.wait(self.tasks, timeout=seconds)
+        await asyncio.wait(self.tasks.values(), timeout=seconds)
 
-    def cancel(self) -> None:
-        for task in self.tasks:
-            task.cancel()
+    def cancel(self, robots: Iterable[int]) -> None:
+        for robot in self.tasks.keys() & robots:
+            self.tasks[robot].cancel()
+            self.waiting.discard(robot)
 
 
 class Fleet:
-    """`motion` is the latest Stop or Start, and `reshaping` the latest change of shape."""
+    """It holds the latest order of each kind. Robots that are `left_out` get only Stop."""
 
-    def __init__(self, team: Team, robots: Mapping[int, RobotConnection]) -> None:
-        self.team, self.robots = team, robots
-        self.motion: Order | None = None
-        self.reshaping: Order | None = None
+    def __init__(self, robots: Mapping[int, RobotConnection]) -> None:
+        self.robots = robots
+        self.left_out: set[int] = set()
+        self.stopping, self.starting, self.reshaping = Order(), Order(), Order()
+        self._own_stop_id = new_stop_id()
+
+    @property
+    def included(self) -> dict[int, RobotConnection]:
+        return {robot: link for robot, link in self.robots.items() if robot not in self.left_out}
 
     @property
     def statuses(self) -> dict[int, Status]:
-        return {robot: link.status for robot, link in self.robots.items() if link.status}
+        return {robot: link.status for robot, link in self.included.items() if link.status}
+
+    @property
+    def seen(self) -> dict[int, Status]:
+        return {n: link.last_status for n, link in self.included.items() if link.last_status}
+
+    @property
+    def stop_id(self) -> str:
+        """It changes with any Stop or restart that is known, of a robot or of this fleet."""
+        ids = self._own_stop_id, [(robot, status.stop_id) for robot, status in self.seen.items()]
+        return hashlib.sha256(repr(ids).encode()).hexdigest()[:16]
+
+    @property
+    def shape(self) -> TeamShape:
+        """The commonest among the robots that had the latest order. Only they keep it."""
+        held = Counter(TeamShape(each.shape, each.shape_serial) for each in self.seen.values())
+        return max(held, key=lambda s: (s.serial, held[s]), default=TeamShape(DEFAULT_SHAPE, 0))
 
     async def refresh(self) -> None:
-        await asyncio.gather(*(link.refresh() for link in self.robots.values()))
+        await asyncio.gather(*(link.refresh() for link in self.included.values()))
 
     def stop(self) -> Order:
-        """It is repeated until each robot confirms it, or until Start."""
-        self.motion = self._give("Stop", RobotConnection.stop, self.motion)
-        return self.motion
+        """It is repeated to each robot until that confirms it, or is started."""
+        self.cancel()
+        self._own_stop_id, self.starting = new_stop_id(), Order()
+        self.stopping = self._give("Stop", self.robots, lambda robot: self.robots[robot].stop())
+        return self.stopping
 
-    def start(self) -> Order:
-        self.motion = self._give("Start", RobotConnection.start, self.motion)
-        return self.motion
+    def start(self, seen: Seen) -> Order:
+        async def start(robot: int) -> None:
+            link = self.robots[robot]
+            if reshaping := self.reshaping.tasks.get(robot):
+                await asyncio.wait([reshaping])
+            status = await self._seen_of(robot, seen)
+            if (status and link.status) or link.has_no_status_route:
+                self.stopping.cancel([robot])
+            shape = self.shape
+            if link.last_status and link.last_status.shape != shape.name:
+                await self.send_shape(robot, shape, status)
+            await link.order("/resume", status, shape=shape.name)
 
-    def change_shape(self, name: str) -> Order:
-        self.reshaping = self._give(
-            f"Shape {name}", lambda link: link.change_shape(name), self.reshaping
-        )
+        self.starting.cancel(self.robots)
+        self.starting = self._give("Start", self.included, start)
+        return self.starting
+
+    def change_shape(self, name: str, seen: Seen) -> Order:
+        # The date puts it after earlier orders that only absent robots had.
+        shape = TeamShape(name, max(self.shape.serial + 1, time.time_ns() // 1_000_000))
+
+        async def change(robot: int) -> None:
+            await self.send_shape(robot, shape, await self._seen_of(robot, seen))
+
+        self.reshaping.cancel(self.robots)
+        self.reshaping = self._give(f"Shape {name}", self.included, change)
         return self.reshaping
+
+    async def send_shape(self, robot: int, shape: TeamShape, seen: Status | None) -> None:
+        path = f"/shape/{quote(shape.name, safe='')}"
+        await self.robots[robot].order(path, seen, serial=shape.serial)
+
+    async def drive(self, leader: int, axes: Any) -> None:
+        await self.robots[leader].order("/drive", self.seen.get(leader), axes)
 
     def unconfirmed(self, order: Order) -> dict[int, str]:
         """The robots that have not done as they were told, each with the reason."""
         silent = {n: self.robots[n].problem or "no answer yet" for n in order.waiting}
         return dict(sorted((silent | order.failed).items()))
 
-    def _give(self, name: str, action: Action, replaced: Order | None) -> Order:
-        if replaced:
-            replaced.cancel()
-        order = Order(name, set(self.robots))
+    def cancel(self) -> None:
+        for order in (self.stopping, self.starting, self.reshaping):
+            order.cancel(self.robots)
+
+    async def _seen_of(self, robot: int, seen: Seen) -> Status | None:
+        if seen is not None:
+            return seen.get(robot)
+        await self.robots[robot].refresh()
+        return self.robots[robot].status
+
+    def _give(
+        self, name: str, robots: Iterable[int], action: Callable[[int], Awaitable[None]]
+    ) -> Order:
+        order = Order(name, set(robots))
 
         async def give(robot: int) -> None:
             try:
-                await action(self.robots[robot])
+                await action(robot)
             except NoAnswerError as error:
                 order.failed[robot] = str(error)
-            order.waiting.remove(robot)
+            order.waiting.discard(robot)
+            if robot not in order.failed:
+                await self.robots[robot].refresh()
 
-        order.tasks = [asyncio.create_task(give(robot)) for robot in self.robots]
+        order.tasks = {robot: asyncio.create_task(give(robot)) for robot in sorted(order.waiting)}
         return order
 
 
 @asynccontextmanager
-async def connect(
-    team: Team, addresses: Mapping[int, str], token: str | None
-) -> AsyncIterator[Fleet]:
+async def connect(addresses: Mapping[int, str | None], token: str | None) -> AsyncIterator[Fleet]:
     # No limit on connections, or those to dead robots would hold up the rest. Names are looked up
     # on threads, so there is one for each robot; and they are kept, so that a Stop need not wait.
-    threads = ThreadPoolExecutor(len(team.colours) + 4)
+    threads = ThreadPoolExecutor(len(addresses) + 4)
     asyncio.get_running_loop().set_default_executor(threads)
     connector = aiohttp.TCPConnector(limit=0, ttl_dns_cache=_NAME_SECONDS)
     headers = {"Authorization": f"Bearer {token}"} if token else {}
     async with aiohttp.ClientSession(connector=connector, headers=headers) as session:
-        links = {robot: RobotConnection(addresses.get(robot), session) for robot in team.colours}
-        fleet = Fleet(team, links)
+        fleet = Fleet({robot: RobotConnection(at, session) for robot, at in addresses.items()})
         try:
             yield fleet
         finally:
-            for order in filter(None, (fleet.motion, fleet.reshaping)):
-                order.cancel()
+            fleet.cancel()

@@ -34,12 +34,12 @@ class MistakeFinder:
         self._seen_at: dict[int, float] = {}
         self._ratios: dict[tuple[int, int], float] = {}
 
-    def find(self, statuses: Statuses, now: float) -> list[str]:
-        """`statuses` are by the id that the team file gives each address."""
+    def find(self, statuses: Statuses, shape: str, now: float) -> list[str]:
+        """`statuses` are by the id that the team file gives each address. `shape` is the team's."""
         rightly_named = {robot: status for robot, status in statuses.items() if status.id == robot}
         found = [
             *self._wrong_ids(statuses),
-            *self._odd_ones(statuses),
+            *self._odd_ones(statuses, shape),
             *self._unseen(statuses, now),
             *self._disagreements(rightly_named),
         ]
@@ -60,11 +60,11 @@ class MistakeFinder:
                     "robot file, or `address` in the team file."
                 )
 
-    def _odd_ones(self, statuses: Statuses) -> Iterator[str]:
-        def odd(value_of: Callable[[Status], str], own: str | None) -> tuple[str, list[int]]:
+    def _odd_ones(self, statuses: Statuses, shape: str) -> Iterator[str]:
+        def odd(value_of: Callable[[Status], str], own: str) -> tuple[str, list[int]]:
             """The usual value, with ours to break a tie, and the robots that have another."""
             counts = Counter(map(value_of, statuses.values()))
-            usual = max(counts, key=lambda value: (counts[value], value == own), default=own or "")
+            usual = max(counts, key=lambda value: (counts[value], value == own), default=own)
             return usual, [n for n, status in statuses.items() if value_of(status) != usual]
 
         usual, others = odd(lambda status: status.fingerprint, self._team.fingerprint)
@@ -78,9 +78,11 @@ class MistakeFinder:
                 f"robot {robot} runs release {statuses[robot].release}, and the others {usual}. "
                 "Install the same one on all."
             )
-        usual, others = odd(lambda status: status.shape, None)
-        if others:
-            yield f"the shape is {usual}, but not on {robots(others)}. Choose it again."
+        if others := [robot for robot, status in statuses.items() if status.shape != shape]:
+            yield (
+                f"the shape is {shape}, but not on {robots(others)}. The fleet page sends it "
+                "again, and so does Start. If that fails, copy the team file again."
+            )
 
     def _unseen(self, statuses: Statuses, now: float) -> Iterator[str]:
         looking = {robot for robot, status in statuses.items() if status.fps}

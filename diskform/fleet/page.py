@@ -3,22 +3,21 @@
 import asyncio
 import math
 import time
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import suppress
 from importlib.resources import files
-from statistics import mode
 from typing import Any
 
 from aiohttp import WSMsgType, web
 
-from controller.shape import DEFAULT_SHAPE
 from diskform.config.schema import hex_colour
 from diskform.config.team import Team
 from diskform.fleet import overview
 from diskform.fleet.connection import NoAnswerError, RobotConnection
-from diskform.fleet.fleet import Order, connect
+from diskform.fleet.fleet import Seen, connect
 from diskform.fleet.mistakes import MistakeFinder
 from diskform.fleet.rows import rows
+from diskform.web.orders import held_button, refuse_if_overtaken
 from diskform.web.serving import PageServer, page
 
 # Each robot is asked this often, in seconds. With the page's own period, that leaves a supervised
@@ -26,34 +25,50 @@ from diskform.web.serving import PageServer, page
 _POLL_SECONDS, _UPDATE_SECONDS = 0.25, 0.12
 # The view from above and the search for mistakes are renewed this often.
 _SURVEY_SECONDS = 0.3
-# A robot that has not confirmed an order after this long is named.
+# A robot that has not confirmed a Stop after this long is named.
 _LATE_SECONDS = 0.3
 # Another robot passing in front hides one for less than this.
 _UNSEEN_SECONDS = 3.0
+# A robot gets the team's shape again after this long in another. A script that changes the shape
+# of one robot after another has finished by then.
+_OTHER_SHAPE_SECONDS = 0.5
 
 
 class FleetPage(PageServer):
-    def __init__(self, team: Team, addresses: Mapping[int, str], token: str | None) -> None:
+    """docs/fleet.md lists the routes. `left_out` is only how it begins."""
+
+    def __init__(
+        self,
+        team: Team,
+        addresses: Mapping[int, str],
+        token: str | None,
+        left_out: Iterable[int] = (),
+    ) -> None:
         super().__init__()
+        self._left_out = left_out
         self._team, self._addresses, self._token = team, addresses, token
         self._finder = MistakeFinder(team, addresses, _UNSEEN_SECONDS)
         self._watched_at = self._surveyed_at = -math.inf
         self._survey: dict[str, Any] = {}
-        self._axes: Any = None
+        self._held: tuple[Any, str | None] = None, None
         self._steered = asyncio.Event()
 
     def _set_up(self, app: web.Application) -> None:
         app.cleanup_ctx.append(self._connected)
         app.router.add_get("/", self._page)
         app.router.add_get("/live", self._live)
-        app.router.add_post("/{order:stop|start}", self._order)
+        app.router.add_post("/stop", self._stop)
+        app.router.add_post("/start", self._start)
         app.router.add_post("/shape/{name}", self._shape)
+        app.router.add_post(r"/{choice:leave-out|include}/{id:[0-9]{1,9}}", self._leave_out)
 
     async def _connected(self, app: web.Application) -> AsyncIterator[None]:
-        async with connect(self._team, self._addresses, self._token) as self._fleet:
+        addresses = {robot: self._addresses.get(robot) for robot in self._team.colours}
+        async with connect(addresses, self._token) as self._fleet:
+            self._fleet.left_out.update(self._left_out)
             links = list(self._fleet.robots.values())
             jobs = [self._poll(link, index / len(links)) for index, link in enumerate(links)]
-            tasks = [asyncio.create_task(job) for job in (*jobs, self._steer())]
+            tasks = [asyncio.create_task(job) for job in (*jobs, self._steer(), self._unite())]
             yield
             for task in tasks:
                 task.cancel()
@@ -68,21 +83,53 @@ class FleetPage(PageServer):
         """Only the newest of the page's drive commands is passed on to the leader."""
         while self._team.leader is not None and await self._steered.wait():
             self._steered.clear()
-            with suppress(NoAnswerError):
-                await self._fleet.robots[self._team.leader].drive(self._axes)
+            axes, stop_id = self._held
+            with suppress(NoAnswerError, web.HTTPConflict):
+                refuse_if_overtaken(stop_id, self._fleet.stop_id)
+                await self._fleet.drive(self._team.leader, axes)
+
+    async def _unite(self) -> None:
+        """Repeats the team's shape to robots that missed it."""
+        fleet, before = self._fleet, set[int]()
+        while True:
+            await asyncio.sleep(_OTHER_SHAPE_SECONDS)
+            shape, statuses = fleet.shape, fleet.statuses
+            others = {robot for robot, status in statuses.items() if status.shape != shape.name}
+            repeats = (fleet.send_shape(robot, shape, statuses[robot]) for robot in others & before)
+            await asyncio.gather(*repeats, return_exceptions=True)
+            before = others - before
 
     async def _page(self, request: web.Request) -> web.Response:
         return page(files(__package__), "fleet.html")
 
-    async def _order(self, request: web.Request) -> web.Response:
-        (self._fleet.stop if request.match_info["order"] == "stop" else self._fleet.start)()
+    async def _stop(self, request: web.Request) -> web.Response:
+        self._fleet.stop()
+        return web.Response(status=202)
+
+    async def _start(self, request: web.Request) -> web.Response:
+        self._fleet.start(self._seen_by(request))
         return web.Response(status=202)
 
     async def _shape(self, request: web.Request) -> web.Response:
         if (name := request.match_info["name"]) not in self._team.shapes:
             raise web.HTTPConflict(text=self._team.unknown_shape(name))
-        self._fleet.change_shape(name)
+        self._fleet.change_shape(name, self._seen_by(request))
         return web.Response(status=202)
+
+    async def _leave_out(self, request: web.Request) -> web.Response:
+        if (robot := int(request.match_info["id"])) not in self._team.colours:
+            raise web.HTTPConflict(text=self._team.unknown(robot))
+        if request.match_info["choice"] == "include":
+            self._fleet.left_out.discard(robot)
+        else:
+            self._fleet.left_out.add(robot)
+        return web.Response(status=204)
+
+    def _seen_by(self, request: web.Request) -> Seen:
+        """If its sender had our `stop_id`, it had seen the same Stops that we have."""
+        stop_id = request.query.get("stop_id")
+        refuse_if_overtaken(stop_id, self._fleet.stop_id)
+        return self._fleet.seen if stop_id else None
 
     async def _live(self, request: web.Request) -> web.WebSocketResponse:
         socket = web.WebSocketResponse(heartbeat=5, max_msg_size=256, compress=False)
@@ -95,7 +142,7 @@ class FleetPage(PageServer):
                 sender = asyncio.create_task(self._send_update(socket))
             elif message.type is WSMsgType.TEXT:
                 with suppress(ValueError):
-                    self._axes = message.json()
+                    self._held = held_button(message.json())
                     self._steered.set()
         if sender:
             sender.cancel()
@@ -103,35 +150,41 @@ class FleetPage(PageServer):
 
     async def _send_update(self, socket: web.WebSocketResponse) -> None:
         await asyncio.sleep(_UPDATE_SECONDS)
-        fleet, now = self._fleet, time.monotonic()
+        now = time.monotonic()
         if now - self._surveyed_at > _SURVEY_SECONDS:
             self._survey, self._surveyed_at = self._surveyed(now), now
-        orders = [self._answers(order, now) for order in (fleet.motion, fleet.reshaping) if order]
         with suppress(ConnectionError):
-            await socket.send_json(self._survey | {"rows": rows(fleet), "orders": orders})
+            await socket.send_json(self._survey | self._present(now))
+
+    def _present(self, now: float) -> dict[str, Any]:
+        fleet, robots = self._fleet, rows(self._fleet)
+        late = now - fleet.stopping.given_at > _LATE_SECONDS
+        for row in robots:
+            if row["answered"] and not row["halted"] and row["id"] not in fleet.starting.waiting:
+                fleet.starting.failed.pop(row["id"], None)  # It has been started since.
+            row["unstopped"] = late and row["id"] in fleet.stopping.waiting
+            row["unstarted"] = fleet.starting.failed.get(row["id"])
+        return {
+            "rows": robots,
+            "stop_id": fleet.stop_id,
+            "shape": fleet.shape.name,
+            "started": bool(fleet.starting.tasks),
+        }
 
     def _surveyed(self, now: float) -> dict[str, Any]:
-        team, statuses = self._team, self._fleet.statuses
-        name = mode(
-            [s.shape for s in statuses.values() if s.shape in team.shapes] or [DEFAULT_SHAPE]
-        )
-        shape = team.shapes[name]
+        team, statuses, name = self._team, self._fleet.statuses, self._fleet.shape.name
+        shape = team.shapes.get(name, team.shape)
         placed = overview.pieced_together(statuses, shape)
         return {
             "team": team.path.name,
             "leader": team.leader,
             "shapes": list(team.shapes),
-            "shape": name,
             "colours": {robot: hex_colour(colour) for robot, colour in team.colours.items()},
             "slots": {robot: _point(slot / shape.radius) for robot, slot in shape.slots.items()},
             "edges": shape.edges,
             "places": {robot: _point(place) for robot, place in placed.items()},
-            "mistakes": self._finder.find(statuses, now),
+            "mistakes": self._finder.find(statuses, name, now),
         }
-
-    def _answers(self, order: Order, now: float) -> dict[str, Any]:
-        late = now - order.given_at > _LATE_SECONDS
-        return {"name": order.name, "late": late, "unconfirmed": self._fleet.unconfirmed(order)}
 
 
 def _point(place: complex) -> tuple[float, float]:

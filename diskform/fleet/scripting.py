@@ -1,17 +1,21 @@
 """One order or one look from the command line, for scripts."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
+from diskform.config.addresses import Listing
 from diskform.config.team import Team
-from diskform.fleet.fleet import Order, connect
+from diskform.fleet.fleet import Fleet, Order, connect
 from diskform.fleet.mistakes import MistakeFinder
 from diskform.fleet.rows import rows
+from diskform.web.orders import OVERTAKEN
 
 # A Stop is repeated for this long. Any other order has failed by then.
 _PATIENCE_SECONDS = 3.0
+# A Stop is dated late by as long as the status took to come back. This allows for that.
+_DATING_SECONDS = 0.2
 
 
 @dataclass
@@ -22,38 +26,51 @@ class Answers:
     robots: list[dict[str, Any]] = field(default_factory=list)
     mistakes: list[str] = field(default_factory=list)
 
-    @property
-    def all_answered(self) -> bool:
-        return not any(self.unconfirmed.values()) and all(row["answered"] for row in self.robots)
+    def all_answered(self, without: Set[int]) -> bool:
+        silent = {row["id"] for row in self.robots if not row["answered"]}
+        return silent.union(*self.unconfirmed.values()) <= without
+
+
+async def stop_all(robots: Sequence[Listing], token: str | None) -> dict[int, str]:
+    """Returns the robots that did not confirm it, and why. Two may have one id."""
+    async with connect(dict(enumerate(robot.address for robot in robots)), token) as fleet:
+        unconfirmed = await _outcome(fleet, fleet.stop())
+    return {robots[index].id: reason for index, reason in unconfirmed.items()}
 
 
 async def run_once(
     team: Team,
-    addresses: Mapping[int, str],
     token: str | None,
+    answers: Answers,
     *,
-    stop: bool,
+    without: Set[int],
     shape: str | None,
     start: bool,
     status: bool,
-) -> Answers:
-    """In the order of the arguments. The team is not started unless all took the new shape."""
-    answers = Answers()
-    async with connect(team, addresses, token) as fleet:
-
-        async def see_through(order: Order) -> None:
-            await order.finished(_PATIENCE_SECONDS)
-            answers.unconfirmed[order.name] = fleet.unconfirmed(order)
-
-        if stop:
-            await see_through(fleet.stop())
-        if shape is not None:
-            await see_through(fleet.change_shape(shape))
-        if start and answers.all_answered:
-            await see_through(fleet.start())
+) -> None:
+    """Adds to the `answers`. The team is not started unless all took the new shape."""
+    async with connect(
+        {robot: team.addresses.get(robot) for robot in team.colours}, token
+    ) as fleet:
+        fleet.left_out, asked_at = set(without), time.monotonic()
+        await fleet.refresh()
+        seen = fleet.seen
+        # The command stands for someone who had seen the Stops before it, and no others.
+        if any(link.stopped_since(asked_at + _DATING_SECONDS) for link in fleet.robots.values()):
+            if start or shape:
+                name = f"Shape {shape}" if shape else "Start"
+                answers.unconfirmed[name] = dict.fromkeys(fleet.included, OVERTAKEN)
+        elif shape:
+            order = fleet.change_shape(shape, seen)
+            answers.unconfirmed[order.name] = await _outcome(fleet, order)
+        if start and answers.all_answered(without):
+            answers.unconfirmed["Start"] = await _outcome(fleet, fleet.start(seen))
         if status:
-            await fleet.refresh()
-            finder = MistakeFinder(team, addresses, patience=0)
-            answers.robots = rows(fleet)
-            answers.mistakes = finder.find(fleet.statuses, time.monotonic())
-    return answers
+            finder = MistakeFinder(team, team.addresses, patience=0)
+            answers.robots = [row for row in rows(fleet) if not row["left_out"]]
+            answers.mistakes = finder.find(fleet.statuses, fleet.shape.name, time.monotonic())
+
+
+async def _outcome(fleet: Fleet, order: Order) -> dict[int, str]:
+    await order.finished(_PATIENCE_SECONDS)
+    return fleet.unconfirmed(order)

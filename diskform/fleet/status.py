@@ -28,7 +28,10 @@ class EdgeReading(_Part):
 
 
 class Status(_Part):
-    """`clock` is the robot's own, in seconds. `velocity` is in radii per second."""
+    """`clock` is the robot's own, in seconds. `velocity` is in radii per second.
+
+    An earlier release lacks the keys that have defaults.
+    """
 
     id: int
     release: Text
@@ -39,7 +42,11 @@ class Status(_Part):
     warning: Text | None
     halted: bool
     supervised: bool
+    stop_id: Text | None = None
+    stopped_at: float | None = None
+    moves_wait: bool = False
     shape: Text
+    shape_serial: Annotated[int, Field(ge=0)] = 0
     velocity: tuple[Radii, Radii]
     fps: float
     delay: float | None

@@ -4,27 +4,21 @@ The rest of diskform thinks in rim speeds, so the base is given imaginary wheels
 """
 
 import cmath
-import copy
 import math
-import threading
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from diskform.ros.node import DISCOVERY_SECONDS, shared_node, stamp_seconds, without_tools
+from diskform.ros.command_topic import LOOKUP_SECONDS, CommandTopic
+from diskform.ros.node import DISCOVERY_SECONDS, shared_node, stamp_seconds
 from firmware_bridge.clock import Clock
 from firmware_bridge.driver import Driver, SpeedLoop, Wiring
 from firmware_bridge.errors import BoardError
-from firmware_bridge.guard import PATIENCE_SECONDS
 from firmware_bridge.kinematics import Kinematics
 from firmware_bridge.port import Port
 
-_TWIST, _STAMPED = "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"
 # A Create 3 sends odometry 20 times a second, so this is four messages missed.
 _STALE_SECONDS = 0.25
-# The base's subscription is looked up this often, in case it has restarted as another kind.
-_LOOKUP_SECONDS = 0.5
 # No base goes so far, in metres or radians, between two messages. Its odometry has been reset.
 _JUMP_METRES, _JUMP_RADIANS = 0.3, 1.2
 # The base's clock may lose this many seconds on ours between two messages.
@@ -76,13 +70,11 @@ class RosBase(Driver):
     def __init__(self, port: Port, wiring: Wiring, clock: Clock) -> None:
         super().__init__(port, wiring, clock)
         assert isinstance(wiring, RosWiring)
-        self._wiring, self._node, self._lock = wiring, shared_node(), threading.RLock()
-        self._commands, self._poses = (f"{wiring.namespace}/{name}" for name in ("cmd_vel", "odom"))
-        self._publisher: Any = None
-        self._published_as: object = None
+        self._wiring, self._node = wiring, shared_node()
+        self._commands, self._poses = CommandTopic(wiring.namespace), f"{wiring.namespace}/odom"
         self._odometry: _Odometry | None = None
         self._last: _Odometry | None = None
-        self._looked_up_at = self._commanded_at = self._trusted_from = -math.inf
+        self._looked_up_at = self._trusted_from = -math.inf
         self._patience, self._least_delay = DISCOVERY_SECONDS, math.inf
 
         from nav_msgs.msg import Odometry
@@ -92,7 +84,6 @@ class RosBase(Driver):
         self._subscription = self._node.create_subscription(
             Odometry, self._poses, self._on_odometry, qos_profile_sensor_data
         )
-        self._watchdog = self._node.create_timer(PATIENCE_SECONDS / 4, self._stop_if_abandoned)
 
     @staticmethod
     def least_speed(wiring: Wiring) -> float:
@@ -111,8 +102,7 @@ class RosBase(Driver):
     def set_speeds(self, speeds: Sequence[float]) -> None:
         velocity, turn = self._wiring.kinematics.motion(speeds)
         ahead = velocity.real if self._wiring.reverse else max(velocity.real, 0.0)
-        self._commanded_at = self.clock.monotonic()
-        self._publish(complex(ahead, velocity.imag), turn)
+        self._commands.publish(complex(ahead, velocity.imag), turn)
 
     def travel(self) -> list[float]:
         if fault := self._fault():
@@ -128,85 +118,31 @@ class RosBase(Driver):
         return b""
 
     def stop_blindly(self) -> None:
-        self._publish(0j, 0.0)
+        self._commands.publish(0j, 0.0)
 
     def finish(self) -> None:
         for _ in range(_LAST_STOPS):
             self.stop_blindly()
             self.clock.sleep(_LAST_STOP_SECONDS)
-        self._node.destroy_timer(self._watchdog)
         self._node.destroy_subscription(self._subscription)
-        self._replace_publisher(None, None)
+        self._commands.close()
 
     def _fault(self) -> str | None:
         now = self.clock.monotonic()
-        if now - self._looked_up_at > _LOOKUP_SECONDS:
+        if now - self._looked_up_at > LOOKUP_SECONDS:
             self._looked_up_at = now
-            self._match_subscriber()
-        if not (self._publisher and self._publisher.get_subscription_count()):
+            self._commands.match_subscriber()
+        if not self._commands.is_heard:
             return (
-                f"no base subscribes to {self._commands} with Twist or TwistStamped. Check that it "
-                "is running, and compare drive.namespace and ROS_DOMAIN_ID with `ros2 topic list`"
+                f"no base subscribes to {self._commands.topic} with Twist or TwistStamped. Check "
+                "that it is running, and compare drive.namespace and ROS_DOMAIN_ID with "
+                "`ros2 topic list`"
             )
         if self._odometry is None:
             return f"no odometry comes on {self._poses}. Check it with `ros2 topic hz`"
         if now - self._odometry.arrived > _STALE_SECONDS or now < self._trusted_from:
             return f"the odometry on {self._poses} is stale. Check the base and its network"
         return None
-
-    def _match_subscriber(self) -> None:
-        """A publisher of the wrong type, or with too weak a QoS, is ignored without a word."""
-        from geometry_msgs.msg import Twist, TwistStamped
-        from rclpy.qos import HistoryPolicy, QoSProfile
-
-        listeners = without_tools(self._node.get_subscriptions_info_by_topic(self._commands))
-        listeners = [each for each in listeners if each.topic_type in (_TWIST, _STAMPED)]
-        if not listeners:
-            return self._replace_publisher(None, None)
-        # Of several, the base is the one that also sends the odometry.
-        bases = {each.node_name for each in self._node.get_publishers_info_by_topic(self._poses)}
-        base = max(listeners, key=lambda each: (each.node_name in bases, each.topic_type))
-        wanted = base.qos_profile
-        policies = (
-            "reliability",
-            "durability",
-            "deadline",
-            "liveliness",
-            "liveliness_lease_duration",
-        )
-        offered = {name: copy.copy(getattr(wanted, name)) for name in policies}
-        if (base.topic_type, offered) != self._published_as:
-            self._replace_publisher(None, None)
-            qos = QoSProfile(history=HistoryPolicy.KEEP_LAST, depth=1, **offered)
-            kind = TwistStamped if base.topic_type == _STAMPED else Twist
-            # DDS refuses a new type until the old publisher has gone. The next lookup retries.
-            with suppress(RuntimeError):
-                publisher = self._node.create_publisher(kind, self._commands, qos)
-                self._replace_publisher(publisher, (base.topic_type, offered))
-        return None
-
-    def _replace_publisher(self, publisher: Any, published_as: object) -> None:
-        with self._lock:
-            if self._publisher:
-                self._node.destroy_publisher(self._publisher)
-            self._publisher, self._published_as = publisher, published_as
-
-    def _publish(self, velocity: complex, turn: float) -> None:
-        with self._lock:
-            if not self._publisher:
-                return
-            twist = message = self._publisher.msg_type()
-            if hasattr(message, "header"):
-                message.header.stamp, twist = self._node.get_clock().now().to_msg(), message.twist
-            twist.linear.x, twist.linear.y = float(velocity.real), float(velocity.imag)
-            twist.angular.z = float(turn)
-            self._publisher.publish(message)
-
-    def _stop_if_abandoned(self) -> None:
-        """This runs on the node's thread, and so even while the robot's loop hangs."""
-        silent_for = self.clock.monotonic() - self._commanded_at
-        if PATIENCE_SECONDS < silent_for < 3 * PATIENCE_SECONDS:
-            self.stop_blindly()
 
     def _on_odometry(self, message: Any) -> None:
         pose, twist, old = message.pose.pose, message.twist.twist, self._odometry

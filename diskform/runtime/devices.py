@@ -4,11 +4,13 @@ import signal
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from types import FrameType
 
 from diskform.config.robot import Robot
 from diskform.ros.base import NoPort
 from diskform.ros.camera import RosCamera
+from diskform.ros.guard import base_guard
 from firmware_bridge.drive import Drive
 from firmware_bridge.errors import LinkError
 from firmware_bridge.guard import Guard
@@ -19,6 +21,7 @@ from vision.cameras.streaming import Streaming
 from vision.errors import CameraError, ImageError
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_NO_GUARD = "the guard process did not reach it, so nothing would stop the wheels. Try again."
 
 
 def open_named_camera(
@@ -49,17 +52,18 @@ def drive_of(robot: Robot) -> Iterator[Drive]:
     config = robot.drive
     path, baud = config.port, config.baud
     with ExitStack() as stack:
-        if config.is_serial:
-            guard = stack.enter_context(closing(Guard()))
-            drive = config.build(lambda: SerialPort(path, baud), time, guard)
-        else:
-            drive = config.build(NoPort, time)
+        guard = stack.enter_context(closing(Guard() if config.is_serial else base_guard(path)))
+        open_port = partial(SerialPort, path, baud) if config.is_serial else NoPort
+        drive = config.build(open_port, time, guard)
         stack.callback(drive.link.close)
+        key = "port" if config.is_serial else "namespace"
         try:
             drive.link.connect()
+            guard.wait_until_ready()
         except LinkError as error:
-            key = "port" if config.is_serial else "namespace"
             raise type(error)(str(config.error(key, str(error)))) from error
+        except TimeoutError as error:
+            raise LinkError(str(config.error(key, _NO_GUARD))) from error
         yield drive
 
 

@@ -1,11 +1,14 @@
 """What a person or a program asks of a running robot. Safe to set from another thread."""
 
 import math
+import secrets
 import threading
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 
 from controller.shape import DEFAULT_SHAPE
 from controller.situation import Twist
-from diskform.runtime.stop_latch import StopLatch
+from diskform.runtime.saved_orders import SavedOrders
 from diskform_files.errors import FileError
 from firmware_bridge.clock import Clock
 
@@ -16,53 +19,68 @@ UNSUPERVISED = "it runs with --supervised, and lost the fleet page or has not ha
 SUPERVISION_SECONDS = 0.8
 
 
-class OperatorInput:
-    """`halted` is why the robot waits for Resume. With a `latch`, that outlasts the process.
+def new_stop_id() -> str:
+    """Random, since a count or a clock would repeat itself after a restart."""
+    return secrets.token_hex(8)
 
+
+class OperatorInput:
+    """`halted` is why the robot waits for Resume. If it is `saved`, that outlasts the process.
+
+    `stop_id` names the latest Stop, or else this start, which was at `halted_at`. Hold `lock`
+    from checking it to obeying an order, so that no Stop can come between.
     `resumes` counts them, so that the loop can tell when to clear the wheels' own faults.
+    A leader that has been `driven` stands between orders, and its moves wait for Resume.
     """
 
-    def __init__(self, clock: Clock, latch: StopLatch | None = None) -> None:
-        self._clock, self._latch, self._lock = clock, latch, threading.Lock()
+    def __init__(self, clock: Clock, saved: SavedOrders | None = None) -> None:
+        self._clock, self._saved, self.lock = clock, saved, threading.RLock()
         self._lead = Twist(), -math.inf
-        self.halted = latch.read() if latch else None
+        self._supervised_at = -math.inf
+        self._unsaved: dict[str, str] = {}
+        self.halted = saved.read_stop() if saved else None
+        self.stop_id, self.halted_at = new_stop_id(), clock.monotonic()
         self.resumes = 0
-        self.needs_supervision = False
-        self.halted_at = self._supervised_at = -math.inf
-        self.shape = DEFAULT_SHAPE
-        self.warning: str | None = None
+        self.needs_supervision = self.driven = False
+        self.shape, self.shape_serial = DEFAULT_SHAPE, 0
 
     def halt(self, reason: str = HALTED) -> None:
         """An earlier reason stands. The loop sees the halt before the disk is written."""
-        self.release()
-        with self._lock:
-            stored = self.halted and not self.warning
-            self.halted, self.halted_at = self.halted or reason, self._clock.monotonic()
-            if not stored:
-                self._store("a restart will forget this stop")
+        with self.lock:
+            self.release()
+            stored = self.halted and "stop" not in self._unsaved
+            self.halted = self.halted or reason
+            self.stop_id, self.halted_at = new_stop_id(), self._clock.monotonic()
+            if self._saved and not stored:
+                with self._saving("stop", "a restart will forget this stop"):
+                    self._saved.write_stop(self.halted)
 
     def resume(self) -> None:
-        self.release()
-        with self._lock:
+        with self.lock:
+            self.release()
             self.resumes += bool(self.halted)
-            self.halted = None
-            self._store("it will be stopped again after a restart")
+            self.halted, self.driven = None, False
+            if self._saved:
+                with self._saving("stop", "it will be stopped again after a restart"):
+                    self._saved.write_stop(None)
 
-    def _store(self, otherwise: str) -> None:
-        try:
-            if self._latch:
-                self._latch.write(self.halted)
-            self.warning = None
-        except FileError as error:
-            self.warning = f"{otherwise}. {error}"
+    def change_shape(self, name: str, serial: int | None = None) -> None:
+        """The name must be one of the team's shapes. An order to the whole team has a `serial`."""
+        with self.lock:
+            self.shape, self.shape_serial = name, serial or self.shape_serial
+            if self._saved:
+                with self._saving("shape", "a restart will forget this shape"):
+                    self._saved.write_shape(name, self.shape_serial)
 
-    def change_shape(self, name: str) -> None:
-        """The name must be one of the team's shapes."""
-        self.shape = name
+    def restore_shape(self, names: Container[str]) -> None:
+        """Take up the shape of the last run, if the team still has it."""
+        kept = self._saved.read_shape() if self._saved else None
+        if kept and kept[0] in names:
+            self.shape, self.shape_serial = kept
 
     def drive(self, twist: Twist, seconds: float) -> None:
         """Steer a leader. The command lapses by itself, so a lost sender cannot leave it moving."""
-        self._lead = twist, self._clock.monotonic() + seconds
+        self._lead, self.driven = (twist, self._clock.monotonic() + seconds), True
 
     def release(self) -> None:
         self._lead = Twist(), -math.inf
@@ -71,7 +89,7 @@ class OperatorInput:
         """The leader's twist, the shape, and whether to wait. Asked once in each step."""
         if self.unsupervised and not self.halted:
             self.halt(UNSUPERVISED)
-        return self.lead, self.shape, bool(self.halted)
+        return self.lead or (Twist() if self.driven else None), self.shape, bool(self.halted)
 
     def supervised_at(self, time: float) -> None:
         """A person was watching the fleet page at this time by the robot's clock."""
@@ -86,3 +104,15 @@ class OperatorInput:
     def lead(self) -> Twist | None:
         twist, until = self._lead
         return twist if self._clock.monotonic() < until else None
+
+    @property
+    def warning(self) -> str | None:
+        return self._unsaved.get("stop") or self._unsaved.get("shape")
+
+    @contextmanager
+    def _saving(self, what: str, otherwise: str) -> Iterator[None]:
+        try:
+            yield
+            self._unsaved.pop(what, None)
+        except FileError as error:
+            self._unsaved[what] = f"{otherwise}. {error}"

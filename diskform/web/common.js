@@ -23,13 +23,24 @@ const REPLY_MS = 1500;
 let socket = null;
 let heardAt = 0;
 let held = null;
+// The last Stop that this page has shown. Every order to move names it.
+let stopId = "";
+let ordersGiven = 0;
+// While this is true of the state, the alert about an order that failed still matters.
+let alertHolds = () => false;
 
 function setStatus(text, stopped) {
   Object.assign(element("status"), { textContent: text, className: stopped ? "stopped" : "" });
 }
 
+function doing({ stop, phase, moves_wait }, outOfShape) {
+  if (stop) return `Stopped: ${stop}`;
+  const text = phase === "rest" && outOfShape ? "At rest, but out of shape" : (PHASES[phase] ?? phase);
+  return moves_wait ? `${text}. It was driven by hand, so its moves wait to be started again` : text;
+}
+
 function setLine(id, text) {
-  Object.assign(element(id), { textContent: text, hidden: !text });
+  Object.assign(element(id), { textContent: text || "", hidden: !text });
 }
 
 function percent(share) {
@@ -43,17 +54,24 @@ function showShapes(names, chosen) {
   if (document.activeElement !== select) select.value = chosen;
 }
 
-// Sends an order. If it fails, `failure` goes on a line that no update overwrites.
-async function order(path, failure) {
+// If an order fails, the page says so for as long as the state shows it to be `undone`.
+async function order(name, path, undone, advice = "It may still arrive, unless you press Stop.") {
   held = null;
+  const mine = ++ordersGiven;
+  const query = new URLSearchParams(location.search);
+  query.set("stop_id", stopId);
   const options = { method: "POST", signal: AbortSignal.timeout(REPLY_MS) };
-  const reply = await fetch(path + location.search, options).catch(() => null);
-  const refusal = reply?.status === 409 && `Refused: ${await reply.text()}.`;
-  setLine("alert", reply?.ok ? "" : refusal || failure);
+  setLine("alert", "");
+  const reply = await fetch(`${path}?${query}`, options).catch(() => null);
+  const refusal = reply?.status === 409 && `${name} was refused: ${await reply.text()}.`;
+  if (reply?.ok || mine !== ordersGiven) return;
+  alertHolds = undone;
+  setLine("alert", refusal || `${name} was not confirmed. ${advice}`);
 }
 
-function send(text) {
-  if (socket.readyState === WebSocket.OPEN && !socket.bufferedAmount) socket.send(text);
+function send(message) {
+  const free = socket.readyState === WebSocket.OPEN && !socket.bufferedAmount;
+  if (free) socket.send(JSON.stringify(message));
 }
 
 // Asks for each update only once the last is shown, so that a slow page builds up no backlog.
@@ -68,13 +86,16 @@ function connect(show, showPicture) {
     heardAt = performance.now();
     if (data instanceof Blob) return showPicture(data);
     document.querySelector("main").className = "";
-    show(JSON.parse(data));
+    const state = JSON.parse(data);
+    stopId = state.stop_id;
+    if (!alertHolds(state)) setLine("alert", "");
+    show(state);
     socket.send("next");
   };
 }
 
 function release() {
-  if (held) send("[0,0,0]");
+  if (held) send({ ...held, axes: [0, 0, 0] });
   held = null;
 }
 
@@ -82,14 +103,16 @@ function run(show, lost, showPicture) {
   for (const [label, axes] of Object.entries(PAD)) {
     const button = element("pad").lastChild.appendChild(document.createElement("button"));
     Object.assign(button, { textContent: label, id: label.toLowerCase().replace(" ", "-") });
-    button.onpointerdown = () => send((held = JSON.stringify(axes)));
+    button.onpointerdown = () => send((held = { axes, stop_id: stopId }));
     button.onpointerup = button.onpointerleave = button.onpointercancel = release;
     button.oncontextmenu = (event) => event.preventDefault();
   }
   addEventListener("blur", release);
   document.addEventListener("visibilitychange", release);
   element("shape").onchange = ({ target }) => {
-    order(`/shape/${encodeURIComponent(target.value)}`, "The change of shape was not confirmed.");
+    const name = target.value;
+    const path = `/shape/${encodeURIComponent(name)}`;
+    order("The change of shape", path, (state) => state.shape !== name);
     target.blur();
   };
   setInterval(() => {

@@ -4,7 +4,7 @@ from collections import deque
 from importlib.metadata import version
 from typing import Any
 
-from controller.situation import View
+from controller.situation import Phase, View
 from diskform.config.schema import hex_colour
 from diskform.config.team import Team
 from diskform.runtime.health import PiHealth
@@ -17,13 +17,20 @@ _WIDTH_PX = 640
 # The fleet page places robots by their nearest few. More would only load the network.
 _MOST_PLACED = 10
 _SIZE_CHECK_SECONDS = 3.0
+# Within this share of every edge's length, a team counts as formed.
+_IN_SHAPE_SHARE = 0.02
+
+
+def rests_out_of_shape(phase: str | None, stop: str | None, error: float) -> bool:
+    """`error` is a share of an edge's length. A robot that has been stopped is not at rest."""
+    return phase in (Phase.REST, Phase.STUCK) and not stop and abs(error) > _IN_SHAPE_SHARE
 
 
 class Dashboard:
     """`watch` runs in the robot's loop and only stores. The rest is the server's work."""
 
     def __init__(self, team: Team, me: int, field: Field) -> None:
-        self.team, self._me, self._field = team, me, field
+        self.team, self.me, self._field = team, me, field
         self._step: Step | None = None
         self._pictured: Step | None = None
         self._viewed: Step | None = None
@@ -53,13 +60,18 @@ class Dashboard:
         if step and now - step.situation.time > 0.5:
             stop = "the robot's loop is not running"
         velocity = 0j if stop or step is None else step.wish.twist.velocity
+        phase, edges = step.wish.phase if step else None, []
+        for other in sorted(shape.neighbours(self.me)):
+            wanted, seen = shape.length(self.me, other), ranges.get(other)
+            out = seen is not None and rests_out_of_shape(phase, stop, seen / wanted - 1)
+            edges.append({"to": other, "wanted": wanted, "seen": seen, "out_of_shape": out})
         return {
-            "id": self._me,
+            "id": self.me,
             "team": team.path.name,
-            "colour": hex_colour(team.colours[self._me]),
-            "leader": team.leader == self._me,
+            "colour": hex_colour(team.colours[self.me]),
+            "leader": team.leader == self.me,
             "shapes": list(team.shapes),
-            "phase": step and step.wish.phase,
+            "phase": phase,
             "stop": stop,
             "warning": (step and step.warning) or self._size_warning,
             "velocity": [velocity.real / shape.radius, velocity.imag / shape.radius],
@@ -74,10 +86,7 @@ class Dashboard:
                 }
                 for seen in (*sightings, *(view.obstacles if view else ()))
             ],
-            "edges": [
-                {"to": other, "wanted": shape.length(self._me, other), "seen": ranges.get(other)}
-                for other in sorted(shape.neighbours(self._me))
-            ],
+            "edges": edges,
         }
 
     def summary(self, now: float) -> dict[str, Any]:

@@ -2,10 +2,10 @@ function show(state) {
   document.title = element("name").textContent = `Robot ${state.id} of ${state.team}`;
   const delay = state.delay === null ? "" : `, ${(1000 * state.delay).toFixed(0)} ms delay`;
   element("rates").textContent = `${state.fps.toFixed(0)} frames/s${delay}`;
-  const amiss = state.stop || state.phase === "stuck";
-  setStatus(state.stop ? `Stopped: ${state.stop}` : PHASES[state.phase], amiss);
+  const outOfShape = state.edges.some((edge) => edge.out_of_shape);
+  setStatus(doing(state, outOfShape), state.stop || state.phase === "stuck" || outOfShape);
   setLine("warning", state.warning && `Warning: ${state.warning}`);
-  element("resume").disabled = !state.halted;
+  element("resume").disabled = !state.halted && !state.moves_wait;
   element("pad").hidden = !state.leader;
   showShapes(state.shapes, state.shape);
   element("edges").replaceChildren(...state.edges.map(edgeRow));
@@ -17,8 +17,9 @@ function showPicture(blob) {
   element("camera").src = URL.createObjectURL(blob);
 }
 
-function edgeRow({ to, wanted, seen }) {
+function edgeRow({ to, wanted, seen, out_of_shape }) {
   const row = document.createElement("tr");
+  row.classList.toggle("bad", out_of_shape);
   const measured =
     seen === null ? ["not in view", ""] : [`${seen.toFixed(3)} m`, percent(seen / wanted - 1)];
   for (const text of [to, `${wanted.toFixed(3)} m`, ...measured]) row.insertCell().textContent = text;
@@ -43,10 +44,7 @@ function drawFloor(state) {
   drawLine(pen, at([0, 0]), at(state.velocity.map((part) => 2 * part)), "#1c2026", 5);
 }
 
-element("stop").onclick = () =>
-  order(
-    "/stop",
-    "Stop was not confirmed. The robot may still be moving: press Stop again, or switch it off.",
-  );
-element("resume").onclick = () => order("/resume", "Resume was not confirmed. Press it again.");
+const MOVING = "The robot may still be moving: press Stop again, or switch it off.";
+element("stop").onclick = () => order("Stop", "/stop", (state) => !state.halted, MOVING);
+element("resume").onclick = () => order("Resume", "/resume", (state) => state.halted || state.moves_wait);
 run(show, "No connection. The robot may still be moving.", showPicture);

@@ -6,7 +6,8 @@ A viewer asks for each update and gets the latest, so a slow one builds up no ba
 import asyncio
 import math
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib.resources import files
 from typing import Any
 
@@ -16,6 +17,7 @@ from controller.situation import Twist, Vehicle
 from diskform.runtime.loop import Step
 from diskform.runtime.operator_input import OperatorInput
 from diskform.web.dashboard import Dashboard
+from diskform.web.orders import held_button, refuse_if_overtaken
 from diskform.web.serving import PageServer, page
 
 # The page repeats a held button every 80 ms, so this rides out two lost messages.
@@ -24,8 +26,8 @@ _HOLD_SECONDS = 0.25
 _HOLD_SHARE = 0.25
 # Encoding takes time from the loop, so the page gets about every other frame.
 _PICTURE_SECONDS = 0.12
-# An order to move may say when its sender last heard this robot's clock. If that was longer ago
-# than this, the order was held up on the way, and nobody expects it any more.
+# An earlier release's fleet page says instead when it last `heard` this robot's clock, and expects
+# an order to be refused if that was longer ago than this.
 _STALE_SECONDS = 1.5
 
 
@@ -61,7 +63,7 @@ class LivePage(PageServer):
         return web.json_response(self._dashboard.summary(time.monotonic()) | self._orders())
 
     async def _supervise(self, request: web.Request) -> web.Response:
-        if (watched := _time_in(request, "watched")) is not None:
+        if (watched := _number_in(request, "watched")) is not None:
             self._operator.supervised_at(watched)
         return await self._status(request)
 
@@ -70,40 +72,60 @@ class LivePage(PageServer):
         return web.Response(status=204)
 
     async def _resume(self, request: web.Request) -> web.Response:
-        self._refuse_stale(request, since=self._operator.halted_at)
-        if self._operator.unsupervised:
-            raise web.HTTPConflict(text="it runs with --supervised, so open the fleet page first")
-        self._operator.resume()
+        operator = self._operator
+        with self._unless_overtaken(request):
+            if operator.unsupervised:
+                raise web.HTTPConflict(
+                    text="it runs with --supervised, so open the fleet page first"
+                )
+            if request.query.get("shape", operator.shape) != operator.shape:
+                raise web.HTTPConflict(text=f"it is in another shape, {operator.shape}")
+            operator.resume()
         return web.Response(status=204)
 
     async def _shape(self, request: web.Request) -> web.Response:
-        self._refuse_stale(request)
-        name, team = request.match_info["name"], self._dashboard.team
+        name, team, operator = request.match_info["name"], self._dashboard.team, self._operator
         if name not in team.shapes:
             raise web.HTTPConflict(text=team.unknown_shape(name))
-        self._operator.change_shape(name)
+        serial = _number_in(request, "serial")
+        with self._unless_overtaken(request):
+            if serial is not None and serial < operator.shape_serial:
+                raise web.HTTPConflict(text=f"it has had a later change, to {operator.shape}")
+            operator.change_shape(name, None if serial is None else int(serial))
         return web.Response(status=204)
 
     async def _drive(self, request: web.Request) -> web.Response:
-        self._refuse_stale(request)
         try:
-            self._operator.drive(self._held(await request.json()), _HOLD_SECONDS)
+            twist = self._held(await request.json())
         except (TypeError, ValueError):
             raise web.HTTPBadRequest(text="Send [ahead, left, turn], each from -1 to 1.") from None
+        with self._unless_overtaken(request):
+            self._operator.drive(twist, _HOLD_SECONDS)
         return web.Response(status=204)
 
-    def _refuse_stale(self, request: web.Request, since: float = -math.inf) -> None:
-        heard, now = _time_in(request, "heard"), time.monotonic()
-        if heard is not None and not max(since, now - _STALE_SECONDS) < heard <= now:
-            raise web.HTTPConflict(text="the order came late, or after a Stop. Give it again")
+    @contextmanager
+    def _unless_overtaken(self, request: web.Request) -> Iterator[None]:
+        operator, heard, now = self._operator, _number_in(request, "heard"), time.monotonic()
+        with operator.lock:
+            refuse_if_overtaken(request.query.get("stop_id"), operator.stop_id)
+            oldest = max(operator.halted_at, now - _STALE_SECONDS)
+            if heard is not None and not oldest < heard <= now:
+                raise web.HTTPConflict(text="the order came late, or after a Stop. Give it again")
+            yield
 
     def _orders(self) -> dict[str, Any]:
-        operator = self._operator
-        return {
-            "halted": bool(operator.halted),
-            "shape": operator.shape,
-            "supervised": operator.needs_supervision,
-        }
+        operator, team = self._operator, self._dashboard.team
+        has_moves = bool(team.moves) and team.leader == self._dashboard.me
+        with operator.lock:
+            return {
+                "halted": bool(operator.halted),
+                "stop_id": operator.stop_id,
+                "stopped_at": operator.halted_at,
+                "moves_wait": has_moves and operator.driven,
+                "shape": operator.shape,
+                "shape_serial": operator.shape_serial,
+                "supervised": operator.needs_supervision,
+            }
 
     async def _live(self, request: web.Request) -> web.WebSocketResponse:
         socket = web.WebSocketResponse(heartbeat=5, max_msg_size=256, compress=False)
@@ -116,8 +138,10 @@ class LivePage(PageServer):
                 if message.data == "next":
                     wanted.set()
                 elif message.type is WSMsgType.TEXT:
-                    with suppress(TypeError, ValueError):
-                        self._operator.drive(self._held(message.json()), _HOLD_SECONDS)
+                    with suppress(TypeError, ValueError, web.HTTPConflict), self._operator.lock:
+                        axes, stop_id = held_button(message.json())
+                        refuse_if_overtaken(stop_id, self._operator.stop_id)
+                        self._operator.drive(self._held(axes), _HOLD_SECONDS)
                         driving = True
         finally:
             sender.cancel()
@@ -156,10 +180,10 @@ class LivePage(PageServer):
         )
 
 
-def _time_in(request: web.Request, key: str) -> float | None:
+def _number_in(request: web.Request, key: str) -> float | None:
     if key not in request.query:
         return None
     with suppress(ValueError):
-        if math.isfinite(seconds := float(request.query[key])):
-            return seconds
-    raise web.HTTPBadRequest(text=f"`{key}` is a time by the clock in /status.")
+        if math.isfinite(number := float(request.query[key])):
+            return number
+    raise web.HTTPBadRequest(text=f"`{key}` must be a number. See docs/fleet.md.")

@@ -8,14 +8,14 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
 from benchmarks.fleet import wait_until
-from benchmarks.stand_ins import stand_ins
 from diskform.config.team import load_team
 from diskform.fleet import overview
 from diskform.fleet.fleet import connect
@@ -27,23 +27,6 @@ from tests.browser import shows, text
 from tests.support import edited, http_status
 
 TEAM = load_team("shapes")
-
-
-@pytest.fixture
-def lab(tmp_path):
-    """Starts robots, any of them `odd`, and writes a team file that has their addresses."""
-
-    def start(token=None, odd=None, team=TEAM):
-        wanted = {me: (team, me) for me in team.colours} | (odd or {})
-        robots = stack.enter_context(stand_ins(wanted, token))
-        path, keys = tmp_path / "lab.yaml", team.path.read_text()
-        for me, robot in robots.items():
-            keys = keys.replace(f"{me}: {{color", f"{me}: {{address: {robot.address}, color")
-        path.write_text(keys)
-        return robots, path
-
-    with ExitStack() as stack:
-        yield start
 
 
 @pytest.fixture
@@ -66,7 +49,8 @@ def test_a_script_stops_reshapes_starts_and_reads_the_team(lab, cli):
     assert cli("fleet", path, "--shape", "ring", "--start").status == 0
     assert {(r.operator.halted, r.operator.shape) for r in robots.values()} == {(None, "ring")}
     assert mistakes(cli, path, robots) == []
-    assert "robot 2: rest; sees 1, 3, 4, 5, 6; worst edge" in cli("fleet", path, "--status").out
+    status = cli("fleet", path, "--status").out  # A stand-in stays in its first slot.
+    assert re.search("robot 2: rest; sees 1, 3, 4, 5, 6; worst edge .*; OUT OF SHAPE", status)
 
 
 def test_a_script_fails_unless_every_robot_answers_but_the_rest_still_stop(lab, cli, monkeypatch):
@@ -81,6 +65,93 @@ def test_a_script_fails_unless_every_robot_answers_but_the_rest_still_stop(lab, 
     assert cli("fleet", path, "--shape", "ring", "--start").status == 1
     assert [bool(robot.operator.halted) for robot in robots.values()] == [1, 1, 0, 1, 1, 1]
     assert cli("fleet", path, "--status", "--json").status == 1
+
+
+def test_an_absent_robot_is_left_out_of_all_but_stop(lab, cli, monkeypatch):
+    monkeypatch.setattr("diskform.fleet.scripting._PATIENCE_SECONDS", 0.6)
+    robots, path = lab()
+    path.write_text(path.read_text().replace(f"address: {robots[3].address}, ", ""))
+    without = "--without", 3, "--without", 4
+    result = cli("fleet", path, "--stop", *without)
+    assert (result.status, "robot 3, which is left out, did NOT" in result.out) == (0, True)
+    result = cli("fleet", path, "--shape", "ring", "--start", "--status", *without)
+    assert (result.status, "Start: 4 of 4 confirmed" in result.out) == (0, True)
+    assert [me for me, robot in robots.items() if robot.operator.halted] == [4]
+    assert [me for me, robot in robots.items() if robot.operator.shape != "ring"] == [3, 4]
+    assert "has no robot 9" in cli("fleet", path, "--start", "--without", 9).err
+
+
+@pytest.mark.parametrize(
+    "old, new",
+    [
+        ("shapes:\n", "shapes:\n  odd: {1: [0, 0, 0]}\n"),
+        ("shapes:\n", "shapes: [\n\t"),
+        ("radius", "radios"),
+        ('color: "#', "color: #"),
+        ("  2: {address", "  1: {address"),
+        ("  2: {address", "  two: {address"),
+        ("robots:", "robots:\n# 7: {address: gone.invalid}"),
+    ],
+)
+def test_no_other_fault_in_the_team_file_holds_back_a_stop(old, new, lab, cli):
+    robots, path = lab()
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new) + "colour")
+    result = cli("fleet", path, "--stop")
+    assert result[:2] == (0, "Stop: 6 of 6 confirmed.\n")
+    assert "lab.yaml:" in result.err
+    assert all(robot.operator.halted for robot in robots.values())
+
+
+def test_a_stop_goes_before_a_bad_option_is_refused_and_names_a_bad_address(lab, cli, monkeypatch):
+    monkeypatch.setattr("diskform.fleet.scripting._PATIENCE_SECONDS", 0.6)
+    robots, path = lab()
+    assert cli("fleet", path, "--stop", "--shape", "blob").status == 2
+    assert all(robot.operator.halted for robot in robots.values())
+    path.write_text(path.read_text().replace(robots[5].address, "pi:99999"))
+    result = cli("fleet", path, "--stop")
+    assert (result.status, "robot 5 did NOT confirm" in result.out) == (1, True)
+
+
+def test_a_script_does_not_start_the_team_over_a_stop_that_came_while_it_ran(lab, cli, proxy):
+    robots, path = lab()
+    slow = proxy(robots[1].address)
+    path.write_text(path.read_text().replace(robots[1].address, slow.address))
+    robots[2].operator.halt()
+    slow.hold(b"GET /status")
+    with ThreadPoolExecutor(1) as threads:
+        result = threads.submit(cli, "fleet", path, "--start")
+        wait_until(lambda: slow.held)
+        time.sleep(0.3)
+        robots[1].operator.halt()
+        slow.release()
+    assert result.result().status == 1
+    assert robots[1].operator.halted and robots[2].operator.halted
+
+
+def test_start_first_gives_the_teams_shape_and_leaves_a_robot_that_lacks_it(lab, cli, tmp_path):
+    lacking = load_team(edited(tmp_path, "shapes.yaml", ("  ring:", "  round:")))
+    robots, path = lab(odd={5: (lacking, 5)})
+    cli("fleet", path, "--stop")
+    cli("fleet", path, "--shape", "ring", *(f"--without={me}" for me in (2, 3, 4, 5, 6)))
+    result = cli("fleet", path, "--start")
+    assert (result.status, "has no shape 'ring'" in result.out) == (1, True)
+    assert {me: r.operator.shape for me, r in robots.items() if not r.operator.halted} == (
+        dict.fromkeys((1, 2, 3, 4, 6), "ring")
+    )
+
+
+def test_a_released_script_may_send_bare_orders(lab):
+    robots, path = lab()
+    with closing(FleetPage(TEAM, load_team(path).addresses, None)) as page:
+        port = int(re.search(r":(\d+)/", page.start("127.0.0.1", 0, None))[1])
+        http_status(port, "POST", "/stop")
+        wait_until(lambda: all(robot.operator.halted for robot in robots.values()))
+        assert http_status(int(robots[1].address.split(":")[1]), "POST", "/resume") == 204
+        assert not robots[1].operator.halted
+        assert [http_status(port, "POST", path) for path in ("/shape/line", "/start")] == [202] * 2
+        wait_until(lambda: not any(robot.operator.halted for robot in robots.values()))
+    assert {robot.operator.shape for robot in robots.values()} == {"line"}
 
 
 def test_a_wrong_token_is_named_and_changes_nothing(lab, cli, monkeypatch):
@@ -144,7 +215,7 @@ def test_the_view_from_above_joins_robots_that_cannot_see_each_other(lab):
         robot.step()
 
     async def look():
-        async with connect(team, {me: r.address for me, r in robots.items()}, None) as fleet:
+        async with connect({me: r.address for me, r in robots.items()}, None) as fleet:
             await fleet.refresh()
             return overview.pieced_together(fleet.statuses, team.shape)
 
@@ -160,7 +231,7 @@ def test_a_stop_is_repeated_until_it_is_confirmed(lab):
         with socket.socket() as closed:
             closed.bind(("127.0.0.1", 0))
             switched_off = addresses | {2: f"127.0.0.1:{closed.getsockname()[1]}"}
-            async with connect(TEAM, switched_off, None) as fleet:
+            async with connect(switched_off, None) as fleet:
                 order = fleet.stop()
                 while len(order.waiting) > 1:
                     await order.finished(0.05)
@@ -173,7 +244,7 @@ def test_a_stop_is_repeated_until_it_is_confirmed(lab):
     assert robots[2].operator.halted
 
 
-def test_a_start_that_was_held_up_or_overtaken_by_a_stop_is_refused(lab):
+def test_an_earlier_releases_start_is_refused_if_it_was_held_up_or_overtaken(lab):
     robot = lab()[0][1]
     port, before = int(robot.address.split(":")[1]), time.monotonic()
     robot.operator.halt()
@@ -225,14 +296,14 @@ def test_the_page_names_a_frozen_robot_and_is_the_dead_mans_switch(
         )
         wait_until(lambda: not robots[2].operator.unsupervised)
         browser.find_element("id", "start").click()
-        shows(browser, "status", "Start: 5 of 6")
+        shows(browser, "status", "5 of 6 running. No answer from robot 4.")
         ActionChains(browser).send_keys(Keys.SPACE).perform()
         shows(browser, "unstopped", "NOT STOPPED: robot 4.")
-        shows(browser, "status", "Stop: 5 of 6")
+        shows(browser, "status", "5 of 6 stopped")
         assert [bool(robot.operator.halted) for robot in robots.values()] == [1, 1, 1, 0, 1, 1]
 
         browser.find_element("id", "start").click()
-        shows(browser, "status", "Start: 5 of 6")
+        shows(browser, "status", "5 of 6 running")
         assert not text(browser, "unstopped")
         ActionChains(browser).click_and_hold(browser.find_element("id", "ahead")).perform()
         wait_until(lambda: robots[1].operator.lead and robots[1].operator.lead.velocity)
@@ -246,12 +317,16 @@ def test_the_page_names_a_frozen_robot_and_is_the_dead_mans_switch(
 
 def test_a_rehearsal_boots_stopped_and_starts_from_the_page(browser):
     command = [sys.executable, "-m", "diskform", "fleet", "triangle", "--rehearse", "--web-port=0"]
+    command += ["--image-scale", "0.25"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             browser.get(next(line for line in process.stdout if "http" in line).split()[-1])
             shows(browser, "counts", "3 of 3 answer; 3 stopped")
             browser.find_element("id", "start").click()
             shows(browser, "counts", "0 stopped")
+            browser.get(browser.find_element("css selector", "#robots a").get_attribute("href"))
+            camera = browser.find_element("id", "camera")
+            wait_until(lambda: camera.get_property("naturalWidth") == 1232 / 4)
         finally:
             process.send_signal(signal.SIGTERM)
     assert process.returncode == 0

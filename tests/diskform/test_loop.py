@@ -12,7 +12,7 @@ from diskform.runtime.operator_input import OperatorInput
 from diskform.runtime.perception import FROZEN, CameraPerception
 from diskform.simulation.lockstep import Lockstep
 from sim_backend.clock import SimClock
-from tests.support import ORIGIN, at, detector, places, play, renderer, scenario
+from tests.support import ORIGIN, at, detector, edited, places, play, renderer, scenario
 from vision.cameras.camera import Frame
 from vision.cameras.exposure import AutoExposure
 from vision.meter import TOO_DARK
@@ -114,3 +114,19 @@ def test_a_leaders_command_lapses():
     assert operator.lead == Twist(0.1)
     clock.sleep(0.02)
     assert operator.lead is None
+
+
+def test_once_a_leader_is_driven_its_moves_wait_for_resume(tmp_path):
+    moves = "leader: {id: 1, moves: [{seconds: 4, velocity: [0.05, 0]}]}\nrobots:"
+    lockstep = Lockstep(scenario(edited(tmp_path, "triangle.yaml", ("robots:", moves))))
+    operator, start = lockstep.robots[1].loop.operator, places(lockstep)[0]
+    while abs(places(lockstep)[0] - start) < 0.02:
+        lockstep.tick()
+    operator.drive(Twist(), 0.25)
+    play(lockstep, 1)
+    released_at = places(lockstep)[0]
+    play(lockstep, 4)
+    assert abs(places(lockstep)[0] - released_at) < 0.001
+    operator.resume()
+    play(lockstep, 5)
+    assert abs(places(lockstep)[0] - start) == pytest.approx(0.2, abs=0.02)

@@ -1,5 +1,6 @@
 """Real processes on real pseudo-terminals. benchmarks/stopping.py times the same faults."""
 
+import json
 import math
 import os
 import signal
@@ -114,6 +115,19 @@ def test_stop_outlasts_a_kill_and_a_restart_and_only_resume_ends_it():
             if not options:
                 assert_waits_for(rig, "the operator pressed Stop. Start it again with --resume")
         assert_drives(rig)
+
+
+def test_the_shape_outlasts_a_kill_unless_the_command_line_names_another():
+    def shape_after_restart(*options):
+        rig.inflict("SIGKILL")
+        rig.process.wait()
+        status = json.load(urlopen(rig.start_with_page(*options) + "status", timeout=10))
+        return status["shape"], status["shape_serial"]
+
+    with driving_robot("diskform", team="shapes") as rig:
+        post(rig.start_with_page(), "shape/ring?serial=7")
+        assert shape_after_restart() == ("ring", 7)
+        assert shape_after_restart("--shape", "default") == ("default", 7)
 
 
 def test_two_signals_at_once_are_one_interruption():

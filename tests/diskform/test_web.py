@@ -54,18 +54,6 @@ def test_the_page_shows_the_robot_and_stops_it(browser, tmp_path):
         assert rig.process.wait(10) == 0
 
 
-def test_a_stop_that_gets_no_answer_is_reported_and_stays_so(browser):
-    with driving_robot("diskform") as rig:
-        browser.get(rig.start_with_page())
-        shows(browser, "status", "Assembling")
-        rig.inflict("SIGSTOP")
-        browser.find_element("id", "stop").click()
-        shows(browser, "alert", "Stop was not confirmed")
-        rig.heal("SIGSTOP")
-        WebDriverWait(browser, 20).until(lambda _: "No connection" not in text(browser, "status"))
-        assert "Stop was not confirmed" in text(browser, "alert")
-
-
 def test_a_leader_drives_while_a_button_is_held_and_the_page_is_there(browser, tmp_path):
     team = edited(tmp_path, "triangle.yaml", ("robots:", "leader: {id: 1}\nrobots:"))
     with driving_robot("diskform", team=team) as rig:

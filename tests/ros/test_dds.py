@@ -76,7 +76,6 @@ def test_it_stops_with_the_reason_and_follows_a_base_that_restarts_as_another_ki
         time.sleep(1)
         assert becomes(moving=True), rig.output.read_text()
         assert "ran away" not in rig.output.read_text()
-        rig.virtual.world.machines[1].board.timeout = math.inf  # As on a TurtleBot 3.
         base.sends_odometry = False
         assert becomes(moving=False)
         assert says("odometry on /robot1/odom is stale")
@@ -90,6 +89,11 @@ def test_it_stops_with_the_reason_and_follows_a_base_that_restarts_as_another_ki
         assert says("no base subscribes to /robot1/cmd_vel")
         rig.motors.stop()
         base.subscribe(stamped=True, qos=LATCHED)
+        assert becomes(moving=True), rig.output.read_text()
+        rig.inflict("SIGKILL")
+        assert becomes(moving=False)
+        rig.process.wait()
+        rig.start()
         assert becomes(moving=True), rig.output.read_text()
         rig.inflict("SIGTERM")
         assert becomes(moving=False)

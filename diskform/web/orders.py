@@ -1,0 +1,24 @@
+"""The one rule for orders to move, which a robot and the fleet page both apply.
+
+Such an order names the last Stop that its sender had seen. It is refused if there has been a later
+one, or a restart. A network may hold an order back for any time, so its age proves nothing.
+"""
+
+from typing import Any
+
+from aiohttp import web
+
+OVERTAKEN = "there has been a Stop or a restart since the order was given"
+
+
+def refuse_if_overtaken(seen: str | None, latest: str) -> None:
+    """An order that names no Stop is from a script that does not ask, and is obeyed."""
+    if seen not in (None, latest):
+        raise web.HTTPConflict(text=OVERTAKEN)
+
+
+def held_button(message: Any) -> tuple[Any, str | None]:
+    """The axes and the `stop_id` in a page's drive message, which may also be the axes alone."""
+    if isinstance(message, dict):
+        return message.get("axes"), message.get("stop_id")
+    return message, None
