@@ -116,6 +116,7 @@ class Fleet:
 
         async def change(robot: int) -> None:
             await self.send_shape(robot, shape, await self._seen_of(robot, seen))
+            await self.robots[robot].refresh()  # A Start may follow, which must know of it.
 
         self.reshaping.cancel(self.robots)
         self.reshaping = self._give(f"Shape {name}", self.included, change)
@@ -154,8 +155,6 @@ class Fleet:
             except NoAnswerError as error:
                 order.failed[robot] = str(error)
             order.waiting.discard(robot)
-            if robot not in order.failed:
-                await self.robots[robot].refresh()
 
         order.tasks = {robot: asyncio.create_task(give(robot)) for robot in sorted(order.waiting)}
         return order

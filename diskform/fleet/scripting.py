@@ -66,6 +66,8 @@ async def run_once(
         if start and answers.all_answered(without):
             answers.unconfirmed["Start"] = await _outcome(fleet, fleet.start(seen))
         if status:
+            if start:
+                await fleet.refresh()
             finder = MistakeFinder(team, team.addresses, patience=0)
             answers.robots = [row for row in rows(fleet) if not row["left_out"]]
             answers.mistakes = finder.find(fleet.statuses, fleet.shape.name, time.monotonic())

@@ -121,6 +121,13 @@ class Lab(RuleBasedStateMachine):
         request = Request("POST", url, [1, 0, 0], sight)
         self.network.in_flight.append(request) if held else self.arrive(request)
 
+    @rule(person=people, page=pages)
+    def stop_just_before_a_start(self, person, page):
+        """The closest race, which chance alone would seldom set up."""
+        self.look(person, "fleet")
+        self.arrive(Request("POST", URL(f"http://{page}/stop"), None))
+        self.press(person, "start", held=False)
+
     @rule(choice=choices, fate=st.sampled_from(["arrives", "is repeated", "is lost"]))
     def carry(self, choice, fate):
         if in_flight := self.network.in_flight:
