@@ -7,4 +7,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 FRAMES = Path(__file__).parents[2] / "shared/frames"
 ROOMS = FRAMES.with_name("rooms")
+# The controller is tuned only on seeds below this one.
+FIRST_SEED = 50_000
 RIGS = ("fisheye", "mirror", "pinhole")
+
+
+def seeds(count: int) -> range:
+    return range(FIRST_SEED, FIRST_SEED + count)

@@ -1,12 +1,16 @@
 """Eq. 10's share of the paper's example and of a shove; changes of shape; and drop-outs."""
 
+import cmath
 from itertools import repeat
 
 import numpy as np
 
+from benchmarks import seeds
 from controller.situation import Phase
-from diskform.config.choices import Sensor
+from diskform.config.choices import Law, Sensor
+from diskform.report.judge import ShapeJudge
 from diskform.report.result import Run
+from diskform.simulation.lockstep import TICK, Lockstep
 from diskform.simulation.scenario import load_scenario
 from diskform.simulation.simulate import simulate
 from diskform.simulation.sweep import local_processes
@@ -39,6 +43,23 @@ def shoved(seed: int) -> tuple[float, float, float]:
     return before.law_share, before.formed_at, after.law_share
 
 
+def guarded(seed: int, sensor: Sensor = Sensor.CAMERA) -> tuple[float, float]:
+    """The times to form from the paper's start, and again after a shove of half a radius."""
+    lockstep = Lockstep(load_scenario("rectangle", seed=seed, sensor=sensor, law=Law.GUARDED))
+    judge, machines, took = ShapeJudge(lockstep.scenario.team.shape), lockstep.world.machines, []
+    for _ in range(2):
+        unformed = 0.0
+        for tick in range(round(9 / TICK)):
+            lockstep.tick()
+            if not judge.formed(np.array([each.state.place for each in machines.values()])):
+                unformed = tick * TICK
+        took.append(unformed)
+        pushed = machines[1 + seed % 4]
+        pushed.state = pushed.state._replace(place=pushed.state.place + cmath.rect(0.05, seed))
+    assert lockstep.world.least_gap > 0
+    return took[0], took[1]
+
+
 def changed(seed: int, sensor: Sensor) -> tuple[bool, float, float]:
     run = simulate(load_scenario("shapes", seed=seed, sensor=sensor, at=CHANGES))
     formed = run.succeeded and all(stage.formed_at is not None for stage in run.stages)
@@ -60,24 +81,26 @@ def dropped(seed: int, team: str, events: list[str]) -> tuple[bool, float, float
 
 def main() -> None:
     with local_processes() as executor:
-        first, formed, again = np.transpose(list(executor.map(shoved, range(4))))
+        first, formed, again = np.transpose(list(executor.map(shoved, seeds(4))))
         print(
             f"The paper's start, camera, 4 seeds: eq. 10 drove {first.min():.0%} or more, formed "
             f"within {formed.max():.1f} s; after a shove, {again.min():.0%} or more",
             flush=True,
         )
-        for sensor, seeds in ((Sensor.BEARINGS, 50), (Sensor.CAMERA, 3)):
+        formed, again = np.max(list(executor.map(guarded, seeds(4))), 0)
+        print(f"guarded: within {formed:.1f} s; after a shove, within {again:.1f} s", flush=True)
+        for sensor, count in ((Sensor.BEARINGS, 50), (Sensor.CAMERA, 3)):
             good, took, gaps = np.transpose(
-                list(executor.map(changed, range(seeds), repeat(sensor)))
+                list(executor.map(changed, seeds(count), repeat(sensor)))
             )
             print(
-                f"Wedge, line, ring, {sensor}: {good.sum():.0f} of {seeds}; each change within "
+                f"Wedge, line, ring, {sensor}: {good.sum():.0f} of {count}; each change within "
                 f"{took.max():.1f} s; least gap {1000 * gaps.min():.0f} mm",
                 flush=True,
             )
         print("| team | events | in shape | at rest: median | slowest | worst error |")
         for team, events in DROPOUTS:
-            played = executor.map(dropped, range(10), repeat(team), repeat(events))
+            played = executor.map(dropped, seeds(10), repeat(team), repeat(events))
             good, rests, errors = np.transpose(list(played))
             print(
                 f"| {team} | `{'`, `'.join(events)}` | {good.sum():.0f} of 10 | "

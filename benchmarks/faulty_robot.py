@@ -10,7 +10,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from controller.assisted import AssistedController
+from controller.pipeline import AssistedController
 from controller.situation import Command, Situation, Twist
 from diskform.cli.main import main
 from vision.cameras.camera import Frame

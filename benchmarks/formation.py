@@ -1,4 +1,4 @@
-"""Random starts for each kind of team and robot, and the rectangle under the bare law.
+"""Random starts for each kind of team and robot, and the rectangle under the other two laws.
 
 Words on the command line choose the cases that start with one. `--from N` sets the first seed.
 """
@@ -12,6 +12,7 @@ from typing import Any
 
 import yaml
 
+from benchmarks import FIRST_SEED
 from diskform.config.choices import Law, Pattern, Sensor
 from diskform.config.patterns import team_text
 from diskform.config.schema import EXAMPLES
@@ -74,6 +75,7 @@ def cases(folder: Path) -> list[tuple[str, int, float, dict[str, Any]]]:
         ("lattice of 100", 5, 300, pattern(Pattern.LATTICE, 100)),
         ("rectangle, camera", 10, 30, {"sensor": Sensor.CAMERA}),
         ("lattice12, camera", 3, 120, {"team": "lattice12", "sensor": Sensor.CAMERA}),
+        ("guarded", 100, 60, {"law": Law.GUARDED}),
         ("paper", 100, 180, {"law": Law.PAPER}),
     ]
 
@@ -91,7 +93,7 @@ def play_watched(scenario: Scenario, deadline: float) -> tuple[SeedResult, bool]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", default=[""])
-    parser.add_argument("--from", dest="first", type=int, default=0)
+    parser.add_argument("--from", dest="first", type=int, default=FIRST_SEED)
     chosen = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, local_processes() as executor:
         print(
@@ -107,7 +109,7 @@ def main() -> None:
             row = figures([result for result, _ in played])
             print(f"| {name} | {deadline} s | {' | '.join(row.values())} |", flush=True)
             for result, tripped in played:
-                if tripped or not (result.succeeded or scenario.law is Law.PAPER):
+                if tripped or not (result.succeeded or scenario.law is not Law.ASSISTED):
                     print(f"  {result}{', with a false wheel fault' * tripped}")
 
 

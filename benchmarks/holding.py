@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import seeds
 from controller import rigidity
 from diskform.config.choices import Sensor
 from diskform.config.schema import EXAMPLES
@@ -42,9 +43,9 @@ def led(seed: int) -> tuple[float, float]:
 
 def main() -> None:
     with local_processes() as executor:
-        error, drift = np.max(list(executor.map(biased, range(50))), 0)
+        error, drift = np.max(list(executor.map(biased, seeds(50))), 0)
         print(f"±1% bias, from 30 s to 90 s: worst edge {error:.2%}, drift {drift:.3f} radii")
-        starting, cruising = np.max(list(executor.map(led, range(20))), 0)
+        starting, cruising = np.max(list(executor.map(led, seeds(20))), 0)
         print(f"leader at 0.05 m/s: worst edge {starting:.2%}, and {cruising:.2%} after 10 s")
 
 

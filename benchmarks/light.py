@@ -4,7 +4,7 @@ import sys
 from concurrent.futures import Executor
 from typing import Any
 
-from benchmarks import ROOMS
+from benchmarks import ROOMS, seeds
 from diskform.config.choices import Sensor
 from diskform.report.result import SeedResult
 from diskform.report.sweep_summary import figures
@@ -14,9 +14,9 @@ from diskform.simulation.sweep import local_processes, sweep
 _DEADLINE = 60
 
 
-def runs(executor: Executor, team: str, seeds: int, **settings: Any) -> list[SeedResult]:
+def runs(executor: Executor, team: str, count: int, **settings: Any) -> list[SeedResult]:
     scenario = load_scenario(team, sensor=Sensor.CAMERA, random_start=True, **settings)
-    return list(sweep(scenario, range(seeds), _DEADLINE, executor))
+    return list(sweep(scenario, seeds(count), _DEADLINE, executor))
 
 
 def report(case: str, results: list[SeedResult]) -> None:
@@ -32,8 +32,8 @@ def main() -> None:
             )
         if not (rooms := sorted(ROOMS.glob("panoramas/*.hdr"))):
             sys.exit("The rest needs the photographs in ../shared/rooms/panoramas.")
-        for team, seeds in (("rectangle", 3), ("hexagon", 1)):
-            in_each = [runs(executor, team, seeds, room=room) for room in rooms]
+        for team, count in (("rectangle", 3), ("hexagon", 1)):
+            in_each = [runs(executor, team, count, room=room) for room in rooms]
             report(f"{team} in {len(rooms)} rooms", [run for each in in_each for run in each])
 
 

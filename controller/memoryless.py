@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from controller import law, steering
+from controller import law
 from controller.shape import Shape
 from controller.sighting import Sighting
 from controller.situation import Command, Phase, Situation, Twist, Vehicle
+from controller.steer import wheels
 
 Law = Callable[[Sequence[Sighting]], complex]
 
@@ -17,11 +18,13 @@ def paper_law(shape: Shape, me: int, gain: float) -> Law:
 
 
 class MemorylessController:
-    def __init__(self, rule: Law, vehicle: Vehicle) -> None:
-        self._rule, self._vehicle = rule, vehicle
+    """`phase` is what it reports. Only eq. 10 may report HOLD."""
+
+    def __init__(self, rule: Law, vehicle: Vehicle, phase: Phase = Phase.CUSTOM) -> None:
+        self._rule, self._vehicle, self._phase = rule, vehicle, phase
         self._twist = Twist()
 
     def steer(self, situation: Situation) -> Command:
         if situation.view is not None:
-            self._twist = steering.follow(self._rule(situation.view.sightings), self._vehicle)
-        return Command(self._twist, Phase.HOLD)
+            self._twist = wheels.follow(self._rule(situation.view.sightings), self._vehicle)
+        return Command(self._twist, self._phase)

@@ -13,6 +13,8 @@ Edge = tuple[int, int]
 
 # The name of the shape that a team file's slots give.
 DEFAULT_SHAPE = "default"
+# A team is in shape when every distance is within this share of its own.
+FORMED_WITHIN = 0.02
 # Slots are typed to a few digits, so a line has to allow for their rounding.
 _STRAIGHT_RADII = 0.05
 
@@ -35,6 +37,10 @@ class Shape:
     @cached_property
     def places(self) -> np.ndarray:
         return np.array([self.slots[robot] for robot in self.ids], complex)
+
+    @cached_property
+    def in_radii(self) -> "Shape":
+        return Shape(1.0, {n: slot / self.radius for n, slot in self.slots.items()}, self.edges)
 
     @cached_property
     def ends(self) -> np.ndarray:

@@ -2,12 +2,25 @@
 
 import cmath
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 def wrap(angle: float) -> float:
     """The same direction in (−π, π]."""
     return math.pi - (math.pi - angle) % math.tau
+
+
+class Arc(NamedTuple):
+    """The bearings from `right`, counter-clockwise, to `left`, which is the greater."""
+
+    right: float
+    left: float
+
+
+def is_within(bearing: float, arcs: Iterable[Arc]) -> bool:
+    return any((bearing - right) % math.tau <= left - right for right, left in arcs)
 
 
 @dataclass(frozen=True, slots=True)

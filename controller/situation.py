@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import NamedTuple, Protocol
 
 from controller.shape import DEFAULT_SHAPE
-from controller.sighting import Sighting
+from controller.sighting import Arc, Sighting
 
 
 class Phase(StrEnum):
@@ -19,6 +19,7 @@ class Phase(StrEnum):
     SEARCH = "search"
     LEAD = "lead"
     STOP = "stop"
+    CUSTOM = "custom"
 
 
 class Pose(NamedTuple):
@@ -42,12 +43,14 @@ class Twist(NamedTuple):
 class View(NamedTuple):
     """One frame's sightings, and when it was captured.
 
-    `obstacles` may be robots. They are to be avoided, but are too doubtful to steer by.
+    `obstacles` may be robots. They are to be avoided, but are too doubtful to steer by. At the
+    `blind` bearings the picture was too dark, too bright or blank to show one.
     """
 
     time: float
     sightings: Sequence[Sighting]
     obstacles: Sequence[Sighting] = ()
+    blind: Sequence[Arc] = ()
 
 
 class Latency(NamedTuple):
@@ -72,6 +75,17 @@ class Situation(NamedTuple):
     halted: bool = False
 
 
+class Wish(NamedTuple):
+    """A velocity before the barrier, in radii per second along the axes of the odometry.
+
+    With a `turn`, it may be slowed but not redirected. Without, the wheels find their own way.
+    """
+
+    velocity: complex
+    phase: Phase
+    turn: float | None = None
+
+
 class Command(NamedTuple):
     twist: Twist
     phase: Phase
@@ -87,7 +101,8 @@ class Vehicle:
 
     `reaction` runs from one command to the wheels' obeying the next. `delay` is the whole
     loop's, from light to motion. `sight` is the camera's right and left limit in bearing,
-    or None if it sees all round. A two-wheeled base may be one that never `reverses`.
+    or None if it sees all round. `blind` is every bearing that it does not see, behind struts too.
+    A two-wheeled base may be one that never `reverses`.
     """
 
     max_speed: float
@@ -98,10 +113,8 @@ class Vehicle:
     delay: float
     sight: tuple[float, float] | None = None
     reverses: bool = True
+    blind: tuple[Arc, ...] = ()
 
     def slowed_by(self, latency: Latency) -> "Vehicle":
         reaction, delay = self.reaction + latency.reaction, self.delay + latency.delay
         return replace(self, reaction=reaction, delay=delay)
-
-    def sees(self, bearing: float) -> bool:
-        return self.sight is None or self.sight[0] < bearing < self.sight[1]

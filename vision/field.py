@@ -1,5 +1,6 @@
 """The part of the image in which other robots can be seen."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,12 +9,15 @@ import cv2
 import numpy as np
 
 from calibration.rig import Rig
+from controller.sighting import Arc
 from vision.body import Body
 
 Polygon = Sequence[tuple[float, float]]
 
 # An edge needs pixels on both sides of it, so none is looked for this near the border.
 _BORDER_PX = 3
+# The field's limits of bearing are taken at this range, which is where a robot starts to matter.
+_NEAR_RADII = 4
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,16 @@ class Field:
         return np.asarray(usable & (self.lens_height - z < self.steepest * abs(ground)))
 
     @cached_property
+    def shown_degrees(self) -> np.ndarray:
+        """Whether the rim of a near robot shows, at each whole degree of bearing from zero."""
+        ground = _NEAR_RADII * self.body.radius * np.exp(1j * np.radians(np.arange(360)))
+        return self.shows(ground, self.body.height, self.pixels(ground, self.body.height))
+
+    @property
+    def blind(self) -> tuple[Arc, ...]:
+        return arcs_where(~self.shown_degrees)
+
+    @cached_property
     def _usable(self) -> np.ndarray:
         width, height = self.rig.lens.size
         usable = np.zeros((height, width), np.uint8)
@@ -58,6 +72,17 @@ class Field:
             cv2.fillPoly(usable, corners, (0,))
             cv2.polylines(usable, corners, True, (0,), 2 * _BORDER_PX)
         return usable
+
+
+def arcs_where(marked: np.ndarray) -> tuple[Arc, ...]:
+    """The runs of marked sectors. They are all of one width, and the first is centred ahead."""
+    if marked.all():
+        return (Arc(-math.pi, math.pi),)
+    width, arcs = math.tau / len(marked), []
+    for first in np.flatnonzero(marked & ~np.roll(marked, 1)).tolist():
+        count = int(np.roll(marked, -first).argmin())
+        arcs.append(Arc((first - 0.5) * width, (first + count - 0.5) * width))
+    return tuple(arcs)
 
 
 def sample(image: np.ndarray, pixels: np.ndarray, method: int = cv2.INTER_LINEAR) -> np.ndarray:

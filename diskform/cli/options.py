@@ -41,7 +41,9 @@ OptionalRobot = Annotated[
     str | None,
     typer.Option("--robot", metavar="FILE", help=_ROBOT, show_default="the reference robot"),
 ]
-LawOption = Annotated[Law, typer.Option(help="Eq. 10 with its safeguards, or alone.")]
+LawOption = Annotated[
+    Law, typer.Option(help="Eq. 10 with all our additions, with only the barrier, or alone.")
+]
 Gain = Annotated[
     float | None,
     typer.Option(help="K, in radii per second.", callback=positive, show_default="a stable one"),

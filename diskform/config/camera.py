@@ -120,9 +120,7 @@ class CameraConfig(Part[CameraSection]):
 
     def sight(self, body: Body) -> tuple[float, float] | None:
         """The right and left limit of bearing at which a near robot shows; None if all round."""
-        field = self.field(body)
-        ground = 4 * body.radius * np.exp(1j * np.radians(np.arange(360)))
-        seen = np.flatnonzero(field.shows(ground, body.height, field.pixels(ground, body.height)))
+        seen = np.flatnonzero(self.field(body).shown_degrees)
         before_gap = seen[np.diff(seen, append=seen[:1] + 360) > _HARMLESS_GAP_DEG]
         if len(seen) and not len(before_gap):
             return None

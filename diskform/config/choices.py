@@ -8,6 +8,7 @@ LOOPBACK, LIVE_PORT = "127.0.0.1", 8080
 
 class Law(StrEnum):
     ASSISTED = "assisted"
+    GUARDED = "guarded"
     PAPER = "paper"
 
 

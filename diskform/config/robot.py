@@ -103,6 +103,7 @@ class Robot:
             delay=self.camera.keys.delay + period / 2 + lag,
             sight=self.camera.sight(team.body),
             reverses=drive.reverse,
+            blind=self.camera.field(team.body).blind,
         )
 
     def for_simulation(self) -> "Robot":

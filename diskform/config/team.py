@@ -12,7 +12,7 @@ from typing import Annotated
 from pydantic import Field
 
 from controller import graph, rigidity
-from controller.leader_following import Leader, Move
+from controller.choose.travel import Leader, Move
 from controller.shape import DEFAULT_SHAPE, Edge, Shape
 from controller.situation import Twist
 from diskform.config import schema

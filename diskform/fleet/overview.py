@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from controller import assembly
+from controller.place import fit
 from controller.shape import Shape
 from diskform.fleet.status import Status
 
@@ -23,7 +23,7 @@ def pieced_together(statuses: Mapping[int, Status], shape: Shape) -> dict[int, c
         return {}
     places = np.array(list(largest.values()))
     slots = np.array([shape.slots[robot] for robot in largest]) / shape.radius
-    origin, turn = assembly.robust_fit(places, slots, np.ones(len(places)), softness=1.0)
+    origin, turn = fit.robust_fit(places, slots, np.ones(len(places)), doubts=1.0)
     return {robot: (place - origin) / turn for robot, place in largest.items()}
 
 
@@ -36,7 +36,7 @@ def _grow(views: dict[int, dict[int, complex]]) -> dict[int, complex]:
         if len(shared := [robot for robot in views[me] if robot in placed]) < 2:
             break
         view = views.pop(me)
-        origin, turn = assembly.procrustes(
+        origin, turn = fit.procrustes(
             np.array([placed[robot] for robot in shared]),
             np.array([view[robot] for robot in shared]),
             np.array([_weight(view[robot]) for robot in shared]),

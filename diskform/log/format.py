@@ -10,14 +10,15 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from controller.shape import DEFAULT_SHAPE
-from controller.sighting import Sighting
+from controller.sighting import Arc, Sighting
 from controller.situation import Command, Latency, Phase, Pose, Situation, Twist, View
 from diskform.runtime.loop import Step
 
-VERSION = 2
+VERSION = 3
 # Version 2 added `obstacles`, `sweep`, `latency`, `warning`, `shape`, `halted` and the phases
-# `stuck` and `follow`. An absent key reads as none, or as the default shape.
-READABLE_VERSIONS = ("1", "2")
+# `stuck` and `follow`. Version 3 added `blind`, the phase `custom` and the law `guarded`.
+# An absent key reads as none, or as the default shape.
+READABLE_VERSIONS = ("1", "2", "3")
 METADATA = "diskform"
 TEAM, ROBOT, LENS = "team.yaml", "robot.yaml", "lens.txt"
 CAMERA = "/camera"
@@ -40,7 +41,11 @@ _SIGHTING = _object(id=_INTEGER, left=_NUMBER, right=_NUMBER, partial=_FLAG, rad
 
 SCHEMAS = {
     "/sightings": _object(
-        captured=_NUMBER, neighbors=_array(_SIGHTING), obstacles=_array(_SIGHTING), sweep=_NUMBER
+        captured=_NUMBER,
+        neighbors=_array(_SIGHTING),
+        obstacles=_array(_SIGHTING),
+        blind=_array(_object(right=_NUMBER, left=_NUMBER)),
+        sweep=_NUMBER,
     ),
     "/wheels": _object(
         x=_NUMBER, y=_NUMBER, heading=_NUMBER, commanded=_array(_NUMBER), measured=_array(_NUMBER)
@@ -84,6 +89,7 @@ def describe(step: Step) -> dict[str, Json]:
             captured=view and view.time,
             neighbors=_sightings(view.sightings if view else ()),
             obstacles=_sightings(view.obstacles if view else ()),
+            blind=[arc._asdict() for arc in view.blind] if view and view.blind else None,
             sweep=view and step.look.sweep,
         ),
         "/wheels": {"x": place.real, "y": place.imag, "heading": heading, **wheels},
@@ -111,10 +117,13 @@ def entry_from(number: int, messages: dict[str, Json], frame: bytes | None) -> E
         [Sighting(s.get("id"), s["left"], s["right"], s["partial"]) for s in sighted.get(key, ())]
         for key in ("neighbors", "obstacles")
     )
+    blind = tuple(Arc(arc["right"], arc["left"]) for arc in sighted.get("blind", ()))
     situation = Situation(
         messages["/timing"]["time"],
         Pose(complex(wheels["x"], wheels["y"]), wheels["heading"]),
-        View(sighted["captured"], sightings, tuple(obstacles)) if "captured" in sighted else None,
+        View(sighted["captured"], sightings, tuple(obstacles), blind)
+        if "captured" in sighted
+        else None,
         _twist_from(command["lead"]) if "lead" in command else None,
         Latency(**messages["/timing"].get("latency", {})),
         command.get("shape", DEFAULT_SHAPE),

@@ -23,6 +23,7 @@ from diskform.report.result import Orders, Run
 from diskform.report.snapshots import Snapshots
 from diskform.runtime.controllers import ControlLaw
 from diskform_files.errors import FileError
+from vision.meter import Meter
 
 
 class Difference(NamedTuple):
@@ -71,7 +72,7 @@ class Replayer:
                 self._detector = robot.camera.detector(self._team, me)
             except ValueError as error:
                 raise FileError(f"{log.path}: {str(error).replace(f'{folder}/', '')}") from error
-        self._team.path = log.path
+        self._team.path, self._meter = log.path, Meter(self._detector.field)
 
     def play(self, progress: Callable[[float], None] = lambda _: None) -> ReplayResult:
         snapshots, entries, differences = Snapshots(self._detector.field, self._me), [], []
@@ -83,9 +84,9 @@ class Replayer:
                 image = cv2.imdecode(np.frombuffer(entry.frame, np.uint8), cv2.IMREAD_COLOR)
             if image is not None and situation.view and self._use_frames:
                 captured, frames = situation.view.time, frames + 1
-                situation = situation._replace(
-                    view=View(captured, *self._detector.observe(image, captured, entry.sweep))
-                )
+                seen = self._detector.observe(image, captured, entry.sweep)
+                view = View(captured, *seen, self._meter.read(image).blind)
+                situation = situation._replace(view=view)
             if image is not None:
                 snapshots.add(time, image, situation.view)
             if (command := self._controller.steer(situation)) != entry.wish:

@@ -4,10 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from controller.shape import Shape, straightness
+from controller.shape import FORMED_WITHIN, Shape, straightness
 
-# A team is in shape when every distance is within this share of its own.
-FORMED_WITHIN = 0.02
 # A line must also be this straight, since a bend hardly changes its distances.
 STRAIGHT_WITHIN_RADII = 0.2
 

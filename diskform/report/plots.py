@@ -26,6 +26,7 @@ PHASE_COLOURS = {
     Phase.SEARCH: "#cc79a7",
     Phase.LEAD: "#56b4e9",
     Phase.STOP: "#555555",
+    Phase.CUSTOM: "#8c6d31",
 }
 # With more edges, a legend would cover the plot.
 _MOST_LABELS = 10

@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from controller.shape import DEFAULT_SHAPE, Shape
+from controller.shape import DEFAULT_SHAPE, FORMED_WITHIN, Shape
 from controller.sighting import wrap
 from controller.situation import Phase
 from diskform.config.team import Team
-from diskform.report.judge import FORMED_WITHIN, ShapeJudge, pair_distances
+from diskform.report.judge import ShapeJudge, pair_distances
 
 # A team has formed when it has been in shape for this many seconds.
 FORMED_FOR = 2.0

@@ -38,6 +38,6 @@ class Snapshots:
         return sorted({*self._kept[:2], self._annotate(*self._latest)})
 
     def _annotate(self, time: float, image: np.ndarray, view: View | None) -> Picture:
-        _, sightings, obstacles = view or View(time, ())
+        _, sightings, obstacles, _ = view or View(time, ())
         picture = draw.overlay(image, self._field, sightings, obstacles, _WIDTH_PX)
         return Picture(self._robot, time, draw.jpeg(picture))

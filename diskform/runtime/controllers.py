@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from controller import rigidity
-from controller.assisted import AssistedController
 from controller.memoryless import MemorylessController, paper_law
+from controller.pipeline import AssistedController, GuardedController
 from controller.shape import DEFAULT_SHAPE, Shape
-from controller.situation import Command, Controller, Situation, Vehicle
+from controller.situation import Command, Controller, Phase, Situation, Vehicle
 from diskform.config.choices import Law
 from diskform.config.team import Team
 
@@ -28,7 +28,7 @@ class ControlLaw:
         cls, team: Team, vehicle: Vehicle, law: Law = Law.ASSISTED, gain: float | None = None
     ) -> "ControlLaw":
         """Without a `gain`, it gets one that is stable at the vehicle's delay."""
-        if law is Law.PAPER:
+        if law is not Law.ASSISTED:
             for name in (name for name, shape in team.shapes.items() if shape.is_line):
                 raise team.error(
                     ("robots",) if name == DEFAULT_SHAPE else ("shapes", name),
@@ -36,13 +36,13 @@ class ControlLaw:
                     "Use --law assisted, or move a slot off the line.",
                 )
         if gain is None:
-            gain = rigidity.stable_gain(team.shape, law is Law.ASSISTED, vehicle.delay)
+            gain = rigidity.stable_gain(team.shape, law is not Law.PAPER, vehicle.delay)
         return cls(team, vehicle, law, gain)
 
     def gain_for(self, shape: Shape) -> float:
         """`gain` is the default shape's. Any other gets the same margin of stability."""
         own, other = (
-            rigidity.stable_gain(each, self.law is Law.ASSISTED, self.vehicle.delay)
+            rigidity.stable_gain(each, self.law is not Law.PAPER, self.vehicle.delay)
             for each in (self.team.shape, shape)
         )
         return self.gain * (other / own)
@@ -64,7 +64,7 @@ class _ShapeSwitch:
         if situation.shape != self._name:
             self._name = name = situation.shape
             shape, gain = self._control.team.shapes[name], self._gains[name]
-            if isinstance(self._controller, AssistedController):
+            if isinstance(self._controller, AssistedController | GuardedController):
                 self._controller.change_shape(shape, gain)
             else:
                 self._controller = self._build(shape, gain)
@@ -73,5 +73,9 @@ class _ShapeSwitch:
     def _build(self, shape: Shape, gain: float) -> Controller:
         control = self._control
         if control.law is Law.PAPER:
-            return MemorylessController(paper_law(shape, self._me, gain), control.vehicle)
+            return MemorylessController(
+                paper_law(shape, self._me, gain), control.vehicle, Phase.HOLD
+            )
+        if control.law is Law.GUARDED:
+            return GuardedController(shape, self._me, control.vehicle, gain)
         return AssistedController(shape, self._me, control.vehicle, gain, control.team.leadership)

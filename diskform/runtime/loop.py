@@ -77,7 +77,7 @@ class RobotLoop:
             drive.stop()
             raise
         self._latch_wheel_faults()
-        warning = self.operator.warning or self._latency.warning
+        warning = self.operator.warning or observed.warning or self._latency.warning
         return Step(observed, situation, command, stop, drive.commanded, drive.measured, warning)
 
     def _latch_wheel_faults(self) -> None:

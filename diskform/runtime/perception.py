@@ -1,9 +1,11 @@
 """Perception: a camera and a detector, with checks that the picture is sound."""
 
+import math
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from controller.sighting import wrap
 from controller.situation import View
 from firmware_bridge.clock import Clock
 from vision.cameras.camera import Camera
@@ -33,6 +35,17 @@ class Observation(NamedTuple):
     work: float = 0.0
     sweep: float = 0.0
     blinded: bool = False
+
+    @property
+    def warning(self) -> str | None:
+        if not (self.view and self.view.blind):
+            return None
+        right, left = max(self.view.blind, key=lambda arc: arc.left - arc.right)
+        return (
+            f"{math.degrees(left - right):.0f}° of the picture is covered, too dark or too bright, "
+            f"at a bearing of {math.degrees(wrap((left + right) / 2)):.0f}°, so it does not drive "
+            "that way unseen. Clear the lens, or even out the light."
+        )
 
 
 class Perception(Protocol):
@@ -65,7 +78,8 @@ class CameraPerception:
         if self._repeats(frame.image):
             return Observation(image=frame.image, fault=FROZEN)
         sweep = turn * frame.readout if abs(turn * frame.readout) > _LEAST_SWEEP else 0.0
-        view = View(frame.time, *self._detector.observe(frame.image, frame.time, sweep))
+        seen = self._detector.observe(frame.image, frame.time, sweep)
+        view = View(frame.time, *seen, reading.blind)
         return Observation(view, frame.image, work=self._clock.monotonic() - started, sweep=sweep)
 
     def _repeats(self, image: np.ndarray) -> bool:

@@ -9,6 +9,7 @@ const PHASES = {
   stuck: "Stuck: out of shape, and unable to get nearer",
   search: "Searching for its neighbours",
   lead: "Leading",
+  custom: "Following a law of your own",
 };
 const PAD = {
   "Turn left": [0, 0, 1],

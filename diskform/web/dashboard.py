@@ -4,6 +4,7 @@ from collections import deque
 from importlib.metadata import version
 from typing import Any
 
+from controller.shape import FORMED_WITHIN
 from controller.situation import Phase, View
 from diskform.config.schema import hex_colour
 from diskform.config.team import Team
@@ -17,13 +18,11 @@ _WIDTH_PX = 640
 # The fleet page places robots by their nearest few. More would only load the network.
 _MOST_PLACED = 10
 _SIZE_CHECK_SECONDS = 3.0
-# Within this share of every edge's length, a team counts as formed.
-_IN_SHAPE_SHARE = 0.02
 
 
 def rests_out_of_shape(phase: str | None, stop: str | None, error: float) -> bool:
     """`error` is a share of an edge's length. A robot that has been stopped is not at rest."""
-    return phase in (Phase.REST, Phase.STUCK) and not stop and abs(error) > _IN_SHAPE_SHARE
+    return phase in (Phase.REST, Phase.STUCK) and not stop and abs(error) > FORMED_WITHIN
 
 
 class Dashboard:
@@ -120,7 +119,7 @@ class Dashboard:
         step = self._pictured
         if step is None or step.look.image is None:
             return None
-        _, sightings, obstacles = step.look.view or View(0.0, ())
+        _, sightings, obstacles, _ = step.look.view or View(0.0, ())
         return draw.jpeg(
             draw.overlay(step.look.image, self._field, sightings, obstacles, _WIDTH_PX), 75
         )

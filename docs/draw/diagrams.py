@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Circle, Rectangle
 
+from controller.choose.gradient import Gradient
 from controller.sighting import Sighting
-from controller.weighted_gradient import WeightedGradient
 from diskform.config.robot import load_robot
 from diskform.config.schema import hex_colour
 from diskform.config.team import load_team
@@ -62,7 +62,7 @@ def tangents() -> bytes:
     for angle, label in ((seen.left, "gL"), (seen.right, "gR")):
         _arrow(axes, 0j, cmath.rect(3.2, angle))
         _text(axes, cmath.rect(3.2, angle) - 0.3j * math.copysign(1, angle), label)
-    pull = WeightedGradient(shape, 1).pull({2: distance * shape.radius + 0j})
+    pull = Gradient(shape.in_radii, 1).descent({2: distance + 0j})
     _arrow(axes, -0.5 + 1.35j, -0.5 + 1.35j + pull / abs(pull), colour="#0072b2")
     _text(
         axes, 0.7 + 1.35j, "θ is less than θ*, so i moves toward j", c="#0072b2", ha="left", size=10

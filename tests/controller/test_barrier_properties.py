@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from controller import barrier
+from controller.bound import barrier
 from controller.margins import Margins
 from controller.situation import Vehicle
 
@@ -37,12 +37,12 @@ def test_slowing_is_safe_keeps_the_direction_and_spares_what_was_safe(wanted, co
         assert slowed == wanted
 
 
-@given(st.floats(0.02, 0.5), st.floats(0.001, 20), st.floats(0.1, 5), st.floats(0.02, 1))
+@given(st.floats(0.001, 20), st.floats(1, 50), st.floats(0.02, 1))
 def test_two_robots_that_close_at_their_limits_stop_with_the_margin_between_them(
-    radius, spare_radii, acceleration, reaction
+    spare_radii, acceleration, reaction
 ):
     vehicle, margins = Vehicle(9, acceleration, 9, True, reaction, reaction), Margins()
-    gap = (margins.stopping_gap_radii + spare_radii) * radius
-    speed = barrier.constraint_for(2 * radius + gap, gap, radius, vehicle, margins).speed
+    gap = margins.stopping_gap_radii + spare_radii
+    speed = barrier.closing_speed(gap, vehicle, margins)
     coasting, braking = speed * reaction, speed**2 / (2 * margins.braking_share * acceleration)
-    assert gap - 2 * (coasting + braking) == pytest.approx(margins.stopping_gap_radii * radius)
+    assert gap - 2 * (coasting + braking) == pytest.approx(margins.stopping_gap_radii)

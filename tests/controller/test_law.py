@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from controller import law
+from controller.choose.gradient import Gradient
 from controller.sighting import Sighting, wrap
-from controller.weighted_gradient import WeightedGradient
 from diskform.config.team import load_team
 
 
@@ -63,16 +63,16 @@ def test_only_named_graph_neighbours_count():
 
 @pytest.mark.parametrize("radii", [1.5, 1.99, 2.0, 2.001])
 def test_holding_pushes_away_where_the_bare_law_would_pull(radii):
-    shape = load_team("rectangle").shape
-    pull = WeightedGradient(shape, 2).pull({1: 0.1 * radii + 0j, 4: 0.4j})
+    shape = load_team("rectangle").shape.in_radii
+    pull = Gradient(shape, 2).descent({1: radii + 0j, 4: 4j})
     assert -np.inf < pull.real < 0
 
 
-@pytest.mark.parametrize("neighbour, length", [(2, 0.3), (3, 0.4), (4, 0.5)])
-def test_weights_make_every_edge_equally_stiff(neighbour, length):
-    places = {2: 0.3 + 0j, 3: 0.4j, 4: 0.3 + 0.4j}
+@pytest.mark.parametrize("neighbour, length", [(2, 3), (3, 4), (4, 5)])
+def test_the_gains_make_every_edge_equally_stiff(neighbour, length):
+    places = {2: 3 + 0j, 3: 4j, 4: 3 + 4j}
     places[neighbour] *= 1 + 1e-6 / length
-    assert abs(WeightedGradient(load_team("rectangle").shape, 1).pull(places)) == pytest.approx(
+    assert abs(Gradient(load_team("rectangle").shape.in_radii, 1).descent(places)) == pytest.approx(
         1e-6, 1e-3
     )
 

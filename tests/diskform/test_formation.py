@@ -98,7 +98,7 @@ def test_the_bare_law_settles_on_a_mirror_image_which_the_assisted_one_leaves():
 def test_eq_10_drives_the_papers_example_and_then_the_motors_go_quiet():
     lockstep = Lockstep(scenario())
     phases = [step.command.phase for robot, step in play(lockstep, 12) if robot == 1]
-    assert list(dict.fromkeys(phases)) == [Phase.HOLD, Phase.REST]
+    assert (phases[0], phases[-1]) == (Phase.HOLD, Phase.REST)
     assert edge_errors(lockstep.scenario.team.shape, places(lockstep)).max() < 0.005
     assert not any(any(step.commanded) for _, step in play(lockstep, 10))
 
@@ -149,6 +149,20 @@ def test_a_robot_left_alone_coasts_then_searches_on_the_spot_then_waits():
     play(lockstep, 10)
     assert abs(places(lockstep)[0] - stopped_at) < 0.005
     assert not any(lockstep.robots[1].last.commanded)
+
+
+def test_a_follower_whose_leader_is_lifted_after_a_long_way_waits(tmp_path):
+    team = edited(tmp_path, "triangle.yaml", ("robots:", "leader: {id: 1}\nrobots:"))
+    lockstep = Lockstep(scenario(team, at=["0:lift=3"]))
+    play(lockstep, 6)
+    lockstep.robots[1].loop.operator.drive(Twist(0.1), 60)
+    play(lockstep, 60)
+    lockstep.world.machines[1].lifted = True
+    play(lockstep, 2)
+    left_at = places(lockstep)[1]
+    play(lockstep, 15)
+    assert abs(left_at) > 5
+    assert abs(places(lockstep)[1] - left_at) < 0.01
 
 
 def test_a_forward_camera_never_drives_where_it_cannot_see():

@@ -10,8 +10,8 @@ import pytest
 from mcap.reader import make_reader
 
 from benchmarks.stopping import driving_robot
-from controller import weighted_gradient
-from controller.sighting import Sighting
+from controller import law
+from controller.sighting import Arc, Sighting
 from controller.situation import Latency, View
 from diskform.config.choices import Frames
 from diskform.log import format as log_format
@@ -21,8 +21,6 @@ from diskform.log.writer import LogHeader
 from diskform.runtime.perception import Observation
 from diskform.simulation.lockstep import Lockstep
 from tests.support import play, scenario
-
-VERSION_1 = Path(__file__).with_name("version1.mcap")
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +47,7 @@ def written(path, session, copies=1, megabytes=100):
         ("rectangle --log-frames lossless --robot mirror --seconds 0.8", "from 11 frames"),
         ("wedge --sensor bearings --dropped 0.3 --delay 0.1 --seconds 25", "sightings"),
         ("triangle --sensor bearings --robot pinhole --seconds 12", "sightings"),
+        ("rectangle --sensor bearings --law guarded --seconds 3", "sightings"),
         ("rectangle --sensor bearings --law paper --seconds 3", "sightings"),
     ],
 )
@@ -60,7 +59,7 @@ def test_a_lossless_recording_replays_identically(options, source, cli, tmp_path
 
 
 def test_a_change_in_the_code_is_located(session, cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(weighted_gradient, "weight", lambda d, wanted: 1.0)
+    monkeypatch.setattr(law, "stiffness", lambda d, r: 1.0)
     result = cli("replay", written(tmp_path / "a.mcap", session), "--out", tmp_path)
     assert result.status == 1
     assert "commands differ" in result.out
@@ -75,12 +74,21 @@ def test_a_log_is_standard_mcap_with_a_schema_for_every_key(session, tmp_path):
             assert json.loads(message.data).keys() <= json.loads(schema.data)["properties"].keys()
 
 
-def test_a_version_1_log_still_opens_whole(cli, tmp_path):
-    entries = list(Log(VERSION_1).entries())
+@pytest.mark.parametrize("version", ["1", "2"])
+def test_a_log_of_an_earlier_version_still_opens_whole(version, cli, tmp_path):
+    path = Path(__file__).with_name(f"version{version}.mcap")
+    entries = list(Log(path).entries())
     assert [entry.number for entry in entries] == list(range(14))
     assert {seen.id for seen in entries[0].situation.view.sightings} == {2, 3, 4}
-    assert Log(VERSION_1).header().facts["version"] == "1"
-    assert " 14 commands" in cli("replay", VERSION_1, "--out", tmp_path).out
+    assert Log(path).header().facts["version"] == version
+    assert " 14 commands" in cli("replay", path, "--out", tmp_path).out
+
+
+def test_blind_sectors_are_kept(session, tmp_path):
+    header, (step, *_) = session
+    situation = step.situation._replace(view=step.situation.view._replace(blind=(Arc(1.0, 2.5),)))
+    path = written(tmp_path / "a.mcap", (header, [replace(step, situation=situation)]))
+    assert [entry.situation for entry in Log(path).entries()] == [situation]
 
 
 @pytest.mark.parametrize("tail", [b"", b"\0" * 4096, b"\xff" * 999], ids=["cut", "zeros", "junk"])

@@ -52,3 +52,12 @@ def test_what_the_robot_file_fixes_stays_fixed():
 def test_a_good_picture_is_left_alone_unless_its_exposure_is_long():
     assert AutoExposure().next(0.25, Exposure(0.004, 1), LIMITS) is None
     assert AutoExposure().next(0.18, Exposure(0.032, 1), LIMITS) == pytest.approx((0.008, 4))
+
+
+@pytest.mark.parametrize("code, sigma", [(0, 0), (10, 4), (120, 1), (255, 0)])
+def test_a_sector_that_is_dark_blank_or_bright_is_blind_and_no_other(code, sigma):
+    image = renderer().render(ORIGIN, [at(2, 2.2, -90)])
+    assert reading(image).blind == ()
+    image[:616, :616] = np.random.default_rng(0).normal(code, sigma, (616, 616, 3)).clip(0, 255)
+    (arc,), fault = reading(image).blind, reading(image).fault
+    assert (np.degrees(arc), fault) == (pytest.approx([0, 90], abs=5), None)

@@ -1,16 +1,19 @@
-"""Getting near the shape from anywhere: lay the slots over the robots in view, and go to yours.
+"""Laying the slots over the robots in view.
 
 The fit may shift and turn the slots but not mirror them, so a mirrored, folded or collinear
 team is never at rest under it. Robots that see the same teammates get the same answer, each
 in its own frame.
 """
 
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
-# Rounds of iteratively reweighted least squares. Two are enough to discount a straggler.
-_REWEIGHTINGS = 2
+# Rounds of iteratively reweighted least squares. Three are enough to discount a straggler.
+_REWEIGHTINGS = 3
+# A robot that is this many times as far from its slot as most are has half the weight.
+_SOFTNESS = 4
 
 
 class Placement(NamedTuple):
@@ -18,6 +21,9 @@ class Placement(NamedTuple):
 
     origin: complex
     turn: complex
+
+    def place(self, slot: complex) -> complex:
+        return self.origin + self.turn * slot
 
     def places(self, slots: np.ndarray) -> np.ndarray:
         return np.asarray(self.origin + self.turn * slots)
@@ -41,16 +47,17 @@ def robust_fit(
     places: np.ndarray,
     slots: np.ndarray,
     weights: np.ndarray,
-    softness: float,
+    doubts: np.ndarray | float,
     pivot: int | None = None,
 ) -> Placement:
-    """As `procrustes`, but a robot that is `softness` from its slot counts for half.
+    """As `procrustes`, but with Cauchy's weights, under which a straggler hardly counts.
 
-    Otherwise a straggler that only some can see would make them disagree with the rest, and the
-    team would wander off without it.
+    While the team is far from its slots, all weigh alike, and so every robot gets one answer. As it
+    nears them, the `doubts` in the places come to matter, and the precise ones count for most.
     """
     placement = procrustes(places, slots, weights, pivot)
     for _ in range(_REWEIGHTINGS):
         misses = abs(placement.places(slots) - places)
-        placement = procrustes(places, slots, weights / (softness + misses), pivot)
+        spreads = (_SOFTNESS * median(misses.tolist())) ** 2 + doubts**2 + misses**2
+        placement = procrustes(places, slots, weights / spreads, pivot)
     return placement

@@ -1,0 +1,159 @@
+"""Each of the controller's rules is switched off in turn, on a case that should miss it.
+
+Words on the command line choose the rules whose names have one. `--from N` sets the first seed.
+"""
+
+import argparse
+import math
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cache, partial
+from itertools import repeat
+from pathlib import Path
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks import FIRST_SEED, events, formation, holding, unseen
+from controller.choose import route
+from diskform.config.choices import Sensor
+from diskform.simulation.lockstep import Lockstep
+from diskform.simulation.scenario import load_scenario
+from diskform.simulation.sweep import local_processes, play
+
+
+class Outcome(NamedTuple):
+    good: bool
+    figure: float
+
+
+class Case(NamedTuple):
+    """`figure` is the format of the median."""
+
+    seeds: int
+    figure: str
+    run: Callable[[int], Outcome]
+
+
+def forming(name: str, seed: int) -> Outcome:
+    with tempfile.TemporaryDirectory() as folder:
+        _, _, deadline, changes = next(c for c in formation.cases(Path(folder)) if c[0] == name)
+        settings = {"team": "rectangle", "sensor": Sensor.BEARINGS} | changes
+        result = play(load_scenario(seed=seed, random_start=True, **settings), deadline)
+    return Outcome(result.succeeded, result.formed_at or math.inf)
+
+
+def resting(team: str, at: list[str], seed: int) -> Outcome:
+    in_shape, rested_after, _ = events.dropped(seed, team, at)
+    return Outcome(in_shape and rested_after < math.inf, rested_after)
+
+
+def biased(seed: int) -> Outcome:
+    error, drift = holding.biased(seed)
+    return Outcome(error < 0.02 and drift < 0.05, error)
+
+
+def led(seed: int) -> Outcome:
+    return Outcome((error := holding.led(seed)[1]) < 0.02, error)
+
+
+def untouched(run: Callable[[int], Lockstep], seed: int) -> Outcome:
+    return Outcome((gap := run(seed).world.least_gap) > 0, 1000 * gap)
+
+
+CASES = {
+    **{
+        name: Case(count, "{:.1f} s", partial(forming, name))
+        for name, count in {
+            "rectangle": 30,
+            "rectangle, differential, forward camera": 12,
+            "hexagon, ros_arduino_bridge": 16,
+            "line of 8": 6,
+            "lattice12": 16,
+            "grid of 49": 4,
+        }.items()
+    },
+    **{
+        f"{team}, `{'`, `'.join(at)}`": Case(10, "{:.0f} s", partial(resting, team, at))
+        for team, at in events.DROPOUTS
+    },
+    "biased ranges": Case(12, "{:.2%}", biased),
+    "behind a leader": Case(2, "{:.2%}", led),
+    "a robot beside the field": Case(2, "{:.0f} mm", partial(untouched, unseen.beside_the_field)),
+    "a near robot is missed": Case(2, "{:.0f} mm", partial(untouched, unseen.missed_from_close_by)),
+}
+_STOPPED, _TWO_STOPPED = "wedge, `18:stop=2`", "hexagon, `3:stop=2`, `3:stop=5`"
+_NEVER = (1e9, 2e9)
+
+# Each rule's case, and what to replace within `controller` to switch it off.
+RULES: dict[str, tuple[str, dict[str, Any]]] = {
+    "Averaging noisy sightings": (_STOPPED, {"track.neighbours._pooled": lambda _, now: now}),
+    "Remembering a robot that vanishes": (
+        "a near robot is missed",
+        {"track.neighbours._NAMED_SECONDS": 0},
+    ),
+    "The robust fit": (_STOPPED, {"place.fit._REWEIGHTINGS": 0}),
+    "Leaving out stragglers": ("lattice12", {"place.estimate._STRAGGLER": math.inf}),
+    "Noticing stalls": (_STOPPED, {"place.stalls.StallWatch.update": lambda *_: {}}),
+    "Placing the shape clear": (_STOPPED, {"place.room.cleared": lambda fit, *_: fit}),
+    "Assembly when mirrored": ("rectangle", {"shape.Shape.triangles": []}),
+    "Assembly when stretched": ("rectangle", {"choose.formation._STRETCH": _NEVER}),
+    "Assembly when loose": ("line of 8", {"choose.formation._LOOSE_RADII": _NEVER}),
+    "Routing": ("lattice12", {"choose.route.Router.way_to": lambda _, goal, *__: goal}),
+    "Passing on the right": (
+        "lattice12",
+        {"choose.route._WORTH": 1.3 * np.cos(np.angle(route._FAN) / 2) ** 4},
+    ),
+    "Keeping a heading": (_TWO_STOPPED, {"choose.route._PERSISTENCE": 0}),
+    "Giving way": ("lattice12", {"choose.route._GIVE_WAY_GAIN": 0}),
+    "Limiting the pull of a far slot": ("lattice12", {"choose.formation._URGE_RADII": math.inf}),
+    "Widening the dead band": ("biased ranges", {"choose.rest._WIDENING_DELAYS": math.inf}),
+    "Widening it at each waking": (_TWO_STOPPED, {"choose.rest._WAKING_DELAYS": 0}),
+    "Accepting the team's size": ("biased ranges", {"choose.rest._MOST_RESCALING": 0}),
+    "Copying the leader's velocity": (
+        "behind a leader",
+        {"choose.travel.TeamVelocity.update": lambda *_: 0j},
+    ),
+    "The barrier": ("rectangle", {"bound.barrier.for_tracks": lambda *_: []}),
+    "Avoiding unseen floor": (
+        "a robot beside the field",
+        {"bound.barrier.for_unseen": lambda *_: []},
+    ),
+    "Favouring the middle slots": ("grid of 49", {"special.large_team._CORE_RADII": math.inf}),
+    "Gathering": ("grid of 49", {"special.large_team._PULL": 0}),
+    "More room in a crowd": ("grid of 49", {"special.large_team._EXTRA_CLEARANCE_RADII": 0}),
+}
+
+
+def outcome(case: str, rule: str | None, seed: int) -> Outcome:
+    with ExitStack() as stack:
+        for name, value in RULES[rule][1].items() if rule else ():
+            stack.enter_context(patch(f"controller.{name}", value))
+        return CASES[case].run(seed)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", default=[""])
+    parser.add_argument("--from", dest="first", type=int, default=FIRST_SEED)
+    chosen = parser.parse_args()
+
+    @cache
+    def cell(case: str, rule: str | None) -> str:
+        count, form, _ = CASES[case]
+        seeds = range(chosen.first, chosen.first + count)
+        good, figures = zip(*executor.map(outcome, repeat(case), repeat(rule), seeds), strict=True)
+        median = np.median(figures)
+        return f"{sum(good)} of {count}" + (f", {form.format(median)}" if median < math.inf else "")
+
+    with local_processes() as executor:
+        print("| Rule | Case | With it | Without it |\n|---|---|---|---|")
+        for rule, (case, _) in RULES.items():
+            if any(word in rule for word in chosen.words):
+                print(f"| {rule} | {case} | {cell(case, None)} | {cell(case, rule)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Stage 3: the one velocity that the robot wants."""

@@ -1,0 +1,1 @@
+"""Stage 2: where the shape lies, and who is out of it."""

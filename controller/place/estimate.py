@@ -1,0 +1,135 @@
+"""What one robot makes of the whole team."""
+
+import math
+from collections.abc import Mapping
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from controller.place import fit, room
+from controller.place.room import Fixed
+from controller.place.stalls import PATIENCE_SECONDS, StallWatch, tolerance
+from controller.shape import Shape
+from controller.special import large_team
+from controller.track.neighbours import Surroundings, Track
+from controller.track.odometry import Moment
+
+# A robot that is this many times as far from its slot as most are, and as many radii, is a
+# straggler. The others wait for it, and do not move toward it.
+_STRAGGLER = 3.0
+
+
+class Estimate(NamedTuple):
+    """The default is that of a robot that can name nobody.
+
+    Attributes:
+        goal: Where this robot should be.
+        turn: The direction of the shape's x axis.
+        left_out: Teammates in view that have stalled or are straggling.
+        fixed: All that will not move.
+        stretch: The longest edge in view, over its wanted length. Infinite if the team is mirrored.
+        displaced: Whether the shape has been moved off the robots, to clear something.
+        in_shape: Whether everyone in view that can move is in its slot.
+    """
+
+    goal: complex
+    turn: complex | None = None
+    left_out: frozenset[int] = frozenset()
+    fixed: tuple[Fixed, ...] = ()
+    stretch: float = math.inf
+    displaced: bool = False
+    in_shape: bool = False
+
+
+class ShapeEstimator:
+    """A working teammate stands out of its slot for less than `patience` seconds."""
+
+    def __init__(
+        self, shape: Shape, me: int, leader: int | None, patience: float = PATIENCE_SECONDS
+    ) -> None:
+        self._shape, self._me, self._leader = shape, me, leader
+        self._stalls, self._cohesion = StallWatch(patience), large_team.Cohesion(shape, me)
+        self._misses: dict[int, float] = {}
+        self._estimate: Estimate | None = None
+        self._elapsed = 0.0
+
+    def update(self, now: Moment, around: Surroundings, drift: complex) -> Estimate:
+        """`drift` is the velocity of the whole team."""
+        self._elapsed += now.elapsed
+        crowded = len(around.named) > large_team.FEW
+        if self._estimate and crowded and self._elapsed < large_team.PERIOD_SECONDS:
+            return self._estimate._replace(goal=self._estimate.goal + drift * self._elapsed)
+        here, elapsed, self._elapsed = now.pose.place, self._elapsed, 0.0
+        scatter = self._cohesion.scatter(around, self._misses.values())
+        stalled = self._stalls.update(around.named, self._blamed() if scatter < 1 else {}, elapsed)
+        fixed = (
+            *(Fixed(place, id=robot) for robot, place in stalled.items()),
+            *(Fixed(track.place, id=track.id) for track in around.obstacles),
+        )
+        estimate = Estimate(here, fixed=fixed)
+        if around.named:
+            tracks = {self._me: Track(self._me, here, now.time, 0.0, 0.0)} | around.named
+            # With nobody else to go by, it forms round those that have stalled.
+            ignored = frozenset(stalled if len(stalled) < len(around.named) else ())
+            estimate = self._placed(tracks, ignored, fixed, scatter, travelling=bool(drift))
+        if pull := self._cohesion.pull(here, around, scatter):
+            estimate = estimate._replace(goal=estimate.goal + pull, stretch=math.inf)
+        self._estimate = estimate
+        return estimate
+
+    def _placed(
+        self,
+        tracks: Mapping[int, Track],
+        stalled: frozenset[int],
+        fixed: tuple[Fixed, ...],
+        scatter: float,
+        travelling: bool,
+    ) -> Estimate:
+        slot_of, leader = self._shape.slots, self._leader
+        robots = [robot for robot in tracks if robot not in stalled]
+        places = np.array([tracks[robot].place for robot in robots])
+        slots = np.array([slot_of[robot] for robot in robots])
+        doubts = np.array([tolerance(tracks[robot].noise) for robot in robots])
+        pivot = next((row for row, robot in enumerate(robots) if robot == leader), None)
+        fitted = fit.robust_fit(
+            places, slots, self._cohesion.weights(robots, scatter), doubts, pivot
+        )
+        misses = abs(fitted.places(slots) - places)
+        self._misses = dict(zip(robots, misses.tolist(), strict=True))
+        far = _STRAGGLER * max(1.0, median(self._misses.values()))
+        left_out = stalled.union(robot for robot in robots[1:] if self._misses[robot] > far)
+        placement = fitted
+        # A team that is travelling only has to steer round what is fixed.
+        if fixed and not travelling:
+            movable = {robot: slot_of[robot] for robot in tracks if robot != leader}
+            held = None if leader is None else fitted.place(slot_of[leader])
+            placement = room.cleared(fitted, movable, fixed, held)
+        return Estimate(
+            placement.place(slot_of[self._me]),
+            placement.turn,
+            left_out,
+            fixed,
+            self._stretch({robot: tracks[robot] for robot in tracks.keys() - left_out}),
+            displaced=placement != fitted,
+            in_shape=bool((misses < 2 * doubts).all()),
+        )
+
+    def _blamed(self) -> dict[int, float]:
+        """A robot that is itself farther out does not blame those that are near their slots."""
+        own = min(self._misses.get(self._me, 0.0), 1.0)
+        return {n: miss for n, miss in self._misses.items() if miss > own and n != self._leader}
+
+    def _stretch(self, tracks: Mapping[int, Track]) -> float:
+        """A mirrored triangle has all the right lengths, so eq. 10 could never turn it over."""
+        shape = self._shape
+        for i, j, k, height in shape.triangles:
+            if i in tracks and j in tracks and k in tracks:
+                a, b, c = tracks[i], tracks[j], tracks[k]
+                mirrored = ((b.place - a.place).conjugate() * (c.place - a.place)).imag < 0
+                # One that is flat or far away may only seem so.
+                if mirrored and height > 2 * tolerance(max(a.noise, b.noise, c.noise)):
+                    return math.inf
+        edges = [(i, j) for i, j in shape.edges if i in tracks and j in tracks]
+        ratios = (abs(tracks[i].place - tracks[j].place) / shape.length(i, j) for i, j in edges)
+        return max(ratios, default=math.inf)

@@ -1,0 +1,66 @@
+"""Keeping together a team that is too large for any robot to see whole.
+
+Groups that cannot see each other lay the shape in different places, and each robot would drive
+out to its slot in its own group's copy. Two things make them agree. The slots near the shape's
+middle count for most in every fit, so that all copies turn to match one group's. And a robot that
+cannot find its neighbours is drawn into the crowd. Neither acts while all are in view.
+"""
+
+from collections.abc import Collection, Sequence
+from statistics import median
+
+import numpy as np
+
+from controller.shape import Shape
+from controller.track.neighbours import Surroundings
+
+# With more robots than this in view, the shape is placed only this often, in seconds. That keeps
+# the cost of a step nearly the same in any team.
+FEW, PERIOD_SECONDS = 12, 0.3
+# The scatter rises from 0 to 1 as the median robot's distance from its slot crosses this span.
+_SCATTER_RADII = (0.5, 2.5)
+# A slot this many radii from the middle one counts for an eighth. If the outer ones counted for
+# more, they could settle wound twice round the middle.
+_CORE_RADII = 6.0
+# With no neighbour in view, the way into the crowd counts this many times the way to the slot.
+# Much more packs the team too tightly to pass.
+_PULL = 1.4
+# In a team of over this many, robots give way from this many radii farther, or the middle jams.
+_CROWD, _EXTRA_CLEARANCE_RADII = 24, 0.6
+
+
+def extra_clearance(shape: Shape) -> float:
+    return _EXTRA_CLEARANCE_RADII if len(shape.ids) > _CROWD else 0.0
+
+
+class Cohesion:
+    def __init__(self, shape: Shape, me: int) -> None:
+        self._size, self._neighbours = len(shape.ids), shape.neighbours(me)
+        # Rounded, so that every robot breaks a tie alike.
+        middle = shape.places[abs(shape.places - shape.places.mean()).round(6).argmin()]
+        self._priorities = {
+            robot: (1 + (abs(slot - middle) / _CORE_RADII) ** 2) ** -3
+            for robot, slot in shape.slots.items()
+        }
+
+    def scatter(self, around: Surroundings, misses: Collection[float]) -> float:
+        """From 0 to 1, how far the robots in view are from agreeing on one placement."""
+        if len(around.named) + 1 == self._size:
+            return 0.0
+        # A few teammates among many nameless robots may agree by chance.
+        if len(around.nameless) > len(around.named) and self._missing(around) > 0.5:
+            return 1.0
+        return float(np.interp(median(misses or [0]), _SCATTER_RADII, (0, 1)))
+
+    def weights(self, robots: Sequence[int], scatter: float) -> np.ndarray:
+        return np.array([self._priorities[robot] ** scatter for robot in robots])
+
+    def pull(self, here: complex, around: Surroundings, scatter: float) -> complex:
+        """What to add to the way to the slot."""
+        if not (scatter and around.robots):
+            return 0j
+        way = sum(track.place - here for track in around.robots) / (len(around.robots) + 1)
+        return _PULL * self._missing(around) * scatter * way
+
+    def _missing(self, around: Surroundings) -> float:
+        return sum(n not in around.named for n in self._neighbours) / len(self._neighbours)

@@ -1,0 +1,1 @@
+"""Stage 5: a twist that the wheels can make."""

@@ -1,0 +1,26 @@
+"""Turning on the spot, to see what the camera cannot see from one heading."""
+
+import math
+
+from controller.steer.wheels import turn_toward
+from controller.track.odometry import Moment
+
+# In rad/s. It leaves each robot in a forward camera's view for about ten frames.
+_TURN_RATE = 2.0
+# Within this many radians, the turn is over.
+_DONE_RADIANS = 0.02
+
+
+class LookRound:
+    """One turn to the left from this `heading`. A whole one ends facing the same way."""
+
+    def __init__(self, heading: float, angle: float = math.tau) -> None:
+        self._until = heading + angle
+
+    def turn(self, now: Moment) -> float:
+        """The rate of turn, which is zero once it is over."""
+        left = self._until - now.pose.heading - now.vehicle.reaction * now.motion.turn / 2
+        if self._until - now.pose.heading < _DONE_RADIANS:
+            self._until = -math.inf
+            return 0.0
+        return min(_TURN_RATE, turn_toward(max(left, _DONE_RADIANS), now.vehicle))
