@@ -45,6 +45,13 @@ def forming(name: str, seed: int) -> Outcome:
     return Outcome(result.succeeded, result.formed_at or math.inf)
 
 
+def mirrored(seed: int) -> Outcome:
+    scenario = load_scenario("rectangle", seed=seed, sensor=Sensor.BEARINGS)
+    scenario.team.starts.update({n: at.conjugate() for n, at in scenario.team.shape.slots.items()})
+    result = play(scenario, 30)
+    return Outcome(result.succeeded, result.formed_at or math.inf)
+
+
 def resting(team: str, at: list[str], seed: int) -> Outcome:
     in_shape, rested_after, _ = events.dropped(seed, team, at)
     return Outcome(in_shape and rested_after < math.inf, rested_after)
@@ -63,28 +70,26 @@ def untouched(run: Callable[[int], Lockstep], seed: int) -> Outcome:
     return Outcome((gap := run(seed).world.least_gap) > 0, 1000 * gap)
 
 
+_STOPPED = "wedge, `18:stop=2`"
 CASES = {
     **{
         name: Case(count, "{:.1f} s", partial(forming, name))
         for name, count in {
             "rectangle": 30,
-            "rectangle, differential, forward camera": 12,
+            "hexagon, create2": 20,
             "hexagon, ros_arduino_bridge": 16,
             "line of 8": 6,
-            "lattice12": 16,
-            "grid of 49": 4,
+            "lattice12": 20,
+            "grid of 49": 2,
         }.items()
     },
-    **{
-        f"{team}, `{'`, `'.join(at)}`": Case(10, "{:.0f} s", partial(resting, team, at))
-        for team, at in events.DROPOUTS
-    },
-    "biased ranges": Case(12, "{:.2%}", biased),
+    _STOPPED: Case(10, "{:.0f} s", partial(resting, "wedge", ["18:stop=2"])),
+    "a mirrored start": Case(4, "{:.1f} s", mirrored),
+    "biased ranges": Case(20, "{:.2%}", biased),
     "behind a leader": Case(2, "{:.2%}", led),
     "a robot beside the field": Case(2, "{:.0f} mm", partial(untouched, unseen.beside_the_field)),
     "a near robot is missed": Case(2, "{:.0f} mm", partial(untouched, unseen.missed_from_close_by)),
 }
-_STOPPED, _TWO_STOPPED = "wedge, `18:stop=2`", "hexagon, `3:stop=2`, `3:stop=5`"
 _NEVER = (1e9, 2e9)
 
 # Each rule's case, and what to replace within `controller` to switch it off.
@@ -94,29 +99,33 @@ RULES: dict[str, tuple[str, dict[str, Any]]] = {
         "a near robot is missed",
         {"track.neighbours._NAMED_SECONDS": 0},
     ),
-    "The robust fit": (_STOPPED, {"place.fit._REWEIGHTINGS": 0}),
-    "Leaving out stragglers": ("lattice12", {"place.estimate._STRAGGLER": math.inf}),
     "Noticing stalls": (_STOPPED, {"place.stalls.StallWatch.update": lambda *_: {}}),
     "Placing the shape clear": (_STOPPED, {"place.room.cleared": lambda fit, *_: fit}),
-    "Assembly when mirrored": ("rectangle", {"shape.Shape.triangles": []}),
+    "Assembly when mirrored": ("a mirrored start", {"shape.Shape.triangles": []}),
     "Assembly when stretched": ("rectangle", {"choose.formation._STRETCH": _NEVER}),
     "Assembly when loose": ("line of 8", {"choose.formation._LOOSE_RADII": _NEVER}),
-    "Routing": ("lattice12", {"choose.route.Router.way_to": lambda _, goal, *__: goal}),
+    "Routing": ("lattice12", {"choose.formation.way_to": lambda goal, *_: goal}),
     "Passing on the right": (
         "lattice12",
         {"choose.route._WORTH": 1.3 * np.cos(np.angle(route._FAN) / 2) ** 4},
     ),
-    "Keeping a heading": (_TWO_STOPPED, {"choose.route._PERSISTENCE": 0}),
     "Giving way": ("lattice12", {"choose.route._GIVE_WAY_GAIN": 0}),
-    "Limiting the pull of a far slot": ("lattice12", {"choose.formation._URGE_RADII": math.inf}),
+    "Limiting the pull of a far slot": ("grid of 49", {"choose.formation._URGE_RADII": math.inf}),
     "Widening the dead band": ("biased ranges", {"choose.rest._WIDENING_DELAYS": math.inf}),
-    "Widening it at each waking": (_TWO_STOPPED, {"choose.rest._WAKING_DELAYS": 0}),
+    "Widening it slowly while far out": (
+        "hexagon, create2",
+        {"choose.rest._DISAGREEMENT_SHARE": math.inf},
+    ),
     "Accepting the team's size": ("biased ranges", {"choose.rest._MOST_RESCALING": 0}),
     "Copying the leader's velocity": (
         "behind a leader",
         {"choose.travel.TeamVelocity.update": lambda *_: 0j},
     ),
     "The barrier": ("rectangle", {"bound.barrier.for_tracks": lambda *_: []}),
+    "Allowing for slow wheels": (
+        "hexagon, ros_arduino_bridge",
+        {"track.odometry.Moment.overrun": 0.0},
+    ),
     "Avoiding unseen floor": (
         "a robot beside the field",
         {"bound.barrier.for_unseen": lambda *_: []},

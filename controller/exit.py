@@ -48,8 +48,6 @@ class Exit:
         if hindered and not self._look and now.time - self._looked_at > MEMORY_SECONDS / 2:
             self._look = LookRound(now.pose.heading)
         turn = self._look.turn(now) if self._look and wants_to_move else 0.0
-        if turn:
-            self._looked_at = now.time
-        else:
-            self._look = None
+        if self._look and not turn:
+            self._look, self._looked_at = None, now.time if wants_to_move else -math.inf
         return turn

@@ -16,7 +16,7 @@ RANK_TOLERANCE = 1e-3
 _LOOSE_SHARE = 0.06
 # The assisted law knows from odometry how far it has gone since each frame, so it feels only this
 # share of the delay.
-_ASSISTED_DELAY_SHARE = 2 / 3
+_ASSISTED_DELAY_SHARE = 0.57
 
 
 def edge_lengths(shape: Shape, places: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from controller import rigidity
 from controller.choose.gradient import Gradient
 from controller.choose.rest import DeadBand, Error
-from controller.choose.route import LOOK_AHEAD_RADII, Router, blocks, give_way
+from controller.choose.route import LOOK_AHEAD_RADII, blocks, give_way, way_to
 from controller.margins import Margins
 from controller.place.estimate import Estimate
 from controller.shape import FORMED_WITHIN, Shape
@@ -17,9 +17,9 @@ from controller.steer.wheels import limited
 from controller.track.neighbours import Surroundings, Track
 from controller.track.odometry import Moment
 
-# Assembly fades in as the worst edge stretches across this span. Eq. 10's pull peaks near its
-# start, and then falls as d⁻³.
-_STRETCH = (1.25, 1.3)
+# Assembly fades in as the worst edge stretches across this span. Eq. 10's pull has passed its
+# peak by then, and goes on to fall as d⁻³.
+_STRETCH = (1.3, 1.35)
 # Where the edges do not fix the shape, it also fades in as the robot is this far from its slot.
 _LOOSE_RADII = (0.02, 0.15)
 # In the dead band, that distance then counts as an error in an edge of this many radii.
@@ -45,7 +45,7 @@ class Formation:
     def __init__(self, shape: Shape, me: int, margins: Margins, whole_way: bool = False) -> None:
         self._me, self._urge = me, math.inf if whole_way else _URGE_RADII
         self.gradient, self._loose = Gradient(shape, me), rigidity.is_loose(shape)
-        self._router, self._dead_band = Router(), DeadBand(margins.dead_band_share)
+        self._dead_band = DeadBand(margins.dead_band_share)
         nearest = min(shape.length(me, other) for other in shape.ids if other != me)
         clearance = margins.clearance_radii + large_team.extra_clearance(shape)
         self._clearance = min(clearance, 2 + _CLEARANCE_SHARE * (nearest - 2))
@@ -73,15 +73,14 @@ class Formation:
             return Move(Phase.STUCK if self._dead_band.worst > FORMED_WITHIN else Phase.REST)
 
         law = self.gradient.descent(edges) if share < 1 else 0j
-        way = self._router.way_to(goal, [*offsets.values(), *others], fixed) if share else 0j
+        way = way_to(goal, [*offsets.values(), *others], fixed) if share else 0j
         assembly = limited(way, self._urge) + give_way(offsets.values(), self._clearance)
         phase = Phase.SEARCH if team.turn is None else Phase.HOLD
         return Move(phase, (1 - share) * law, share * assembly + yielding)
 
     def _rescaled(self, offsets: dict[int, complex]) -> dict[int, complex]:
-        most = self._dead_band.size_allowance
         size = sum(abs(at) / self.gradient.lengths[n] for n, at in offsets.items()) / len(offsets)
-        size = max(1 - most, min(1 + most, size))
+        size = 1 + self._dead_band.accepted(size - 1)
         return {other: offset / size for other, offset in offsets.items()}
 
     def _settled(
@@ -93,8 +92,11 @@ class Formation:
     ) -> bool:
         """The edges decide on rest. Where they do not fix the shape, so does the `goal`."""
         lengths = self.gradient.lengths
+        # The errors in averaged sightings follow one another, so smoothing does less for them.
         errors = {
-            n: Error(abs(offsets[n]) / lengths[n] - 1, track.noise / lengths[n])
+            n: Error(
+                abs(offsets[n]) / lengths[n] - 1, (1 + track.partial) * track.noise / lengths[n]
+            )
             for n, track in partners.items()
         }
         if goal is not None:

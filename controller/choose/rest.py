@@ -10,15 +10,18 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 # The band's square doubles in this many loop delays. A slower loop has less gain, and needs longer.
-_WIDENING_DELAYS = 8
+_WIDENING_DELAYS = 10
+# Lens errors leave an edge out by less than this. Beyond it, the robot is more likely just slow,
+# so the band widens far more slowly.
+_DISAGREEMENT_SHARE = 0.013
+# Whatever the error, the band is at least this share for each second spent awake near the shape.
+_LEAST_WIDENING_PER_SECOND = 0.0003
 # Errors are low-pass filtered with this time constant, which spans about ten frames.
 SMOOTHING_SECONDS = 0.6
 # Beyond this error a robot is still on its way, or has been pushed, and the band starts again.
 _NEAR_SHARE = 0.04
 # The most that a robot's ranges are rescaled by. More is a fault to calibrate out, not to hide.
 _MOST_RESCALING = 0.015
-# Each waking counts as this many delays of failing to settle.
-_WAKING_DELAYS = 8
 
 
 class Error(NamedTuple):
@@ -34,22 +37,27 @@ class DeadBand:
     def __init__(self, tightest: float) -> None:
         self._tightest = tightest
         self._smoothed: dict[int, complex] = {}
-        self._trying_for, self._resting = 0.0, False
+        self._trying_for = self._awake_for = 0.0
+        self._resting = False
         self.worst = 0.0
 
     @property
     def band(self) -> float:
-        return self._tightest * math.sqrt(1 + self._trying_for / _WIDENING_DELAYS)
+        widened = self._tightest * math.sqrt(1 + self._trying_for / _WIDENING_DELAYS)
+        return max(widened, _LEAST_WIDENING_PER_SECOND * self._awake_for)
 
-    @property
-    def size_allowance(self) -> float:
-        """A lens error makes a robot read every range long or short. So once its band has
-        doubled, it accepts a shape that is the wrong size by up to this share.
+    def accepted(self, size: float) -> float:
+        """How much of the team's error in `size`, a share, to put down to the robot's own lens.
+
+        A lens error makes every range read long or short. So once the band is half as wide again,
+        the robot accepts more and more of it; but never all, or the size would wander.
         """
-        return max(0.0, min(2 * (self.band - 2 * self._tightest), _MOST_RESCALING))
+        trust = max(0.0, 1 - (1.5 * self._tightest / self.band) ** 3)
+        return trust * max(-_MOST_RESCALING, min(size, _MOST_RESCALING))
 
     def wake(self) -> None:
-        self._smoothed, self._trying_for, self._resting = {}, 0.0, False
+        self._smoothed, self._resting = {}, False
+        self._trying_for = self._awake_for = 0.0
 
     def rests(self, errors: Mapping[int, Error], elapsed: float, delay: float) -> bool:
         share, before = min(1.0, elapsed / SMOOTHING_SECONDS), self._smoothed
@@ -67,6 +75,6 @@ class DeadBand:
             for key, size in self._smoothed.items()
         )
         if not self._resting:
-            # Being woken again and again also shows that the neighbours disagree.
-            self._trying_for += elapsed / delay + resting * _WAKING_DELAYS
+            self._awake_for += elapsed
+            self._trying_for += elapsed / delay / (1 + (self.worst / _DISAGREEMENT_SHARE) ** 4)
         return self._resting

@@ -16,29 +16,20 @@ _FAN = np.exp(2j * np.pi * np.arange(48) / 48)
 _WORTH = 1.3 * np.cos((np.angle(_FAN) + 0.15) / 2) ** 4
 # The way is looked at this far ahead. A blocked one counts as this free, since others give way.
 LOOK_AHEAD_RADII, _GIVEN_WAY_RADII = 4.0, 0.5
-# Keeping to the last heading is worth this much, which stops dithering between two gaps.
-_PERSISTENCE = 0.4
 # A robot inside another's clearance is asked to move this many times the overlap.
 _GIVE_WAY_GAIN = 2.0
 
 
-class Router:
-    def __init__(self) -> None:
-        self._heading = 0j
-
-    def way_to(self, goal: complex, robots: Iterable[complex], fixed: Sequence[Fixed]) -> complex:
-        """The goal, turned to the best heading that is clear of all that is fixed."""
-        # Within a radius of its goal, it has no room to go round a robot.
-        disks = list(map(Fixed, robots)) if abs(goal) > 1 else []
-        if not any(blocks(goal, disk) for disk in (*disks, *fixed)):
-            self._heading = 0j
-            return goal
-        headings, reach = goal / abs(goal) * _FAN, min(abs(goal), LOOK_AHEAD_RADII)
-        scores = (_free_ways(headings, disks).clip(0, reach) + _GIVEN_WAY_RADII) * _WORTH
-        scores += _PERSISTENCE * (headings * self._heading.conjugate()).real
-        clear = _free_ways(headings, fixed) > min(abs(goal), 2 * LOOK_AHEAD_RADII)
-        self._heading = complex(headings[np.lexsort((scores, clear))[-1]])
-        return abs(goal) * self._heading
+def way_to(goal: complex, robots: Iterable[complex], fixed: Sequence[Fixed]) -> complex:
+    """The goal, turned to the best heading that is clear of all that is fixed."""
+    # Within a radius of its goal, it has no room to go round a robot.
+    disks = list(map(Fixed, robots)) if abs(goal) > 1 else []
+    if not any(blocks(goal, disk) for disk in (*disks, *fixed)):
+        return goal
+    headings, reach = goal / abs(goal) * _FAN, min(abs(goal), LOOK_AHEAD_RADII)
+    scores = (_free_ways(headings, disks).clip(0, reach) + _GIVEN_WAY_RADII) * _WORTH
+    clear = _free_ways(headings, fixed) > min(abs(goal), 2 * LOOK_AHEAD_RADII)
+    return abs(goal) * complex(headings[np.lexsort((scores, clear))[-1]])
 
 
 def blocks(goal: complex, disk: Fixed) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +14,6 @@ from controller.special import large_team
 from controller.track.neighbours import Surroundings, Track
 from controller.track.odometry import Moment
 
-# A robot that is this many times as far from its slot as most are, and as many radii, is a
-# straggler. The others wait for it, and do not move toward it.
-_STRAGGLER = 3.0
-
 
 class Estimate(NamedTuple):
     """The default is that of a robot that can name nobody.
@@ -26,7 +21,7 @@ class Estimate(NamedTuple):
     Attributes:
         goal: Where this robot should be.
         turn: The direction of the shape's x axis.
-        left_out: Teammates in view that have stalled or are straggling.
+        left_out: Teammates in view that have stalled.
         fixed: All that will not move.
         stretch: The longest edge in view, over its wanted length. Infinite if the team is mirrored.
         displaced: Whether the shape has been moved off the robots, to clear something.
@@ -90,29 +85,29 @@ class ShapeEstimator:
         robots = [robot for robot in tracks if robot not in stalled]
         places = np.array([tracks[robot].place for robot in robots])
         slots = np.array([slot_of[robot] for robot in robots])
-        doubts = np.array([tolerance(tracks[robot].noise) for robot in robots])
         pivot = next((row for row, robot in enumerate(robots) if robot == leader), None)
-        fitted = fit.robust_fit(
-            places, slots, self._cohesion.weights(robots, scatter), doubts, pivot
-        )
-        misses = abs(fitted.places(slots) - places)
-        self._misses = dict(zip(robots, misses.tolist(), strict=True))
-        far = _STRAGGLER * max(1.0, median(self._misses.values()))
-        left_out = stalled.union(robot for robot in robots[1:] if self._misses[robot] > far)
+        fitted = fit.procrustes(places, slots, self._cohesion.weights(robots, scatter), pivot)
+        self._misses = dict(zip(robots, abs(fitted.places(slots) - places).tolist(), strict=True))
         placement = fitted
+        # Nothing can really be where a robot stands.
+        real = [each for each in fixed if abs(places - each.place).min() > 2]
         # A team that is travelling only has to steer round what is fixed.
-        if fixed and not travelling:
+        if real and not travelling:
             movable = {robot: slot_of[robot] for robot in tracks if robot != leader}
             held = None if leader is None else fitted.place(slot_of[leader])
-            placement = room.cleared(fitted, movable, fixed, held)
+            placement = room.cleared(fitted, movable, real, held)
+        if leader is not None and pivot:
+            # It will not give way either. In a tight shape, its neighbours' slots are very near.
+            radius = min(1.0, self._shape.length(self._me, leader) - 1 - 2 * room.GAP_RADII)
+            fixed = (*fixed, Fixed(tracks[leader].place, radius, leader))
         return Estimate(
             placement.place(slot_of[self._me]),
             placement.turn,
-            left_out,
+            stalled,
             fixed,
-            self._stretch({robot: tracks[robot] for robot in tracks.keys() - left_out}),
+            self._stretch({robot: tracks[robot] for robot in robots}),
             displaced=placement != fitted,
-            in_shape=bool((misses < 2 * doubts).all()),
+            in_shape=all(self._misses[n] < 2 * tolerance(tracks[n].noise) for n in robots),
         )
 
     def _blamed(self) -> dict[int, float]:

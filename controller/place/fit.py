@@ -5,15 +5,9 @@ team is never at rest under it. Robots that see the same teammates get the same 
 in its own frame.
 """
 
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
-
-# Rounds of iteratively reweighted least squares. Three are enough to discount a straggler.
-_REWEIGHTINGS = 3
-# A robot that is this many times as far from its slot as most are has half the weight.
-_SOFTNESS = 4
 
 
 class Placement(NamedTuple):
@@ -41,23 +35,3 @@ def procrustes(
     turn = complex(np.vdot(slots - slot_middle, weights * (places - middle)))
     turn = turn / abs(turn) if turn else 1
     return Placement(middle - turn * slot_middle, turn)
-
-
-def robust_fit(
-    places: np.ndarray,
-    slots: np.ndarray,
-    weights: np.ndarray,
-    doubts: np.ndarray | float,
-    pivot: int | None = None,
-) -> Placement:
-    """As `procrustes`, but with Cauchy's weights, under which a straggler hardly counts.
-
-    While the team is far from its slots, all weigh alike, and so every robot gets one answer. As it
-    nears them, the `doubts` in the places come to matter, and the precise ones count for most.
-    """
-    placement = procrustes(places, slots, weights, pivot)
-    for _ in range(_REWEIGHTINGS):
-        misses = abs(placement.places(slots) - places)
-        spreads = (_SOFTNESS * median(misses.tolist())) ** 2 + doubts**2 + misses**2
-        placement = procrustes(places, slots, weights / spreads, pivot)
-    return placement

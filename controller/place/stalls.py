@@ -18,7 +18,7 @@ _SMOOTHING_SECONDS = 0.4
 
 def tolerance(noise: float) -> float:
     """How far a robot's measured place may be from the true one."""
-    return _TOLERANCE_RADII + 3 * noise
+    return _TOLERANCE_RADII + 1.5 * noise
 
 
 @dataclass(slots=True)
@@ -47,7 +47,7 @@ class StallWatch:
         watches = {robot: self._followed(robot, tracks[robot], elapsed) for robot in tracks}
         for robot, watch in watches.items():
             out = not watch.stalled and misses.get(robot, 0) > tolerance(tracks[robot].noise)
-            watch.out_for = watch.out_for + elapsed if out else 0.0
+            watch.out_for = max(0.0, watch.out_for + (elapsed if out else -elapsed))
         if suspects := [robot for robot in watches if watches[robot].out_for > self._patience]:
             # One at a time, since the others may be out only because of it.
             watches[

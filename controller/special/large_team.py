@@ -12,10 +12,10 @@ from statistics import median
 import numpy as np
 
 from controller.shape import Shape
-from controller.track.neighbours import Surroundings
+from controller.track.neighbours import NEAR_RADII, Surroundings
 
-# With more robots than this in view, the shape is placed only this often, in seconds. That keeps
-# the cost of a step nearly the same in any team.
+# A team of over this many is large. With so many in view, the shape is placed only this often, in
+# seconds, which keeps a step cheap.
 FEW, PERIOD_SECONDS = 12, 0.3
 # The scatter rises from 0 to 1 as the median robot's distance from its slot crosses this span.
 _SCATTER_RADII = (0.5, 2.5)
@@ -45,11 +45,11 @@ class Cohesion:
 
     def scatter(self, around: Surroundings, misses: Collection[float]) -> float:
         """From 0 to 1, how far the robots in view are from agreeing on one placement."""
-        if len(around.named) + 1 == self._size:
-            return 0.0
         # A few teammates among many nameless robots may agree by chance.
         if len(around.nameless) > len(around.named) and self._missing(around) > 0.5:
             return 1.0
+        if self._size <= FEW or len(around.named) + 1 == self._size:
+            return 0.0
         return float(np.interp(median(misses or [0]), _SCATTER_RADII, (0, 1)))
 
     def weights(self, robots: Sequence[int], scatter: float) -> np.ndarray:
@@ -57,7 +57,9 @@ class Cohesion:
 
     def pull(self, here: complex, around: Surroundings, scatter: float) -> complex:
         """What to add to the way to the slot."""
-        if not (scatter and around.robots):
+        # A robot that is near, and still nameless, has no tag to read.
+        unreadable = any(track.distance < NEAR_RADII for track in around.nameless)
+        if not scatter or (unreadable and not around.named):
             return 0j
         way = sum(track.place - here for track in around.robots) / (len(around.robots) + 1)
         return _PULL * self._missing(around) * scatter * way

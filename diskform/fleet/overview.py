@@ -23,7 +23,7 @@ def pieced_together(statuses: Mapping[int, Status], shape: Shape) -> dict[int, c
         return {}
     places = np.array(list(largest.values()))
     slots = np.array([shape.slots[robot] for robot in largest]) / shape.radius
-    origin, turn = fit.robust_fit(places, slots, np.ones(len(places)), doubts=1.0)
+    origin, turn = fit.procrustes(places, slots, np.ones(len(places)))
     return {robot: (place - origin) / turn for robot, place in largest.items()}
 
 

@@ -116,3 +116,10 @@ def test_a_follower_drives_round_an_obstacle_to_its_slot():
         nearest = min(nearest, abs(obstacle))
     assert abs(place) < 0.01
     assert nearest > 2.2
+
+
+def test_a_doubtful_thing_where_a_teammate_stands_does_not_move_the_shape():
+    controller = AssistedController(SHAPE, 1, OMNI, 1.0)
+    others = [Sighting.of_disk(n, SHAPE.slots[n] / 0.1) for n in (2, 3, 4)]
+    view = View(0, others, disk(None, 3.5 + 4j))
+    assert abs(controller.steer(Situation(0, Pose(0j, 0.0), view)).twist.velocity) < 1e-9

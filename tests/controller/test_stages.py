@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from controller.choose.rest import DeadBand, Error
-from controller.choose.route import Router
+from controller.choose.route import way_to
 from controller.place import fit, room
 from controller.place.room import Fixed
 from controller.place.stalls import StallWatch
@@ -31,7 +31,7 @@ def track(robot, place):
 
 
 def misses(places, pivot=None):
-    return abs(fit.robust_fit(places, SLOTS, np.ones(6), 0.1, pivot).places(SLOTS) - places)
+    return abs(fit.procrustes(places, SLOTS, np.ones(6), pivot).places(SLOTS) - places)
 
 
 def test_a_late_frame_is_placed_where_the_robot_was_and_is_forgotten_in_time():
@@ -56,9 +56,8 @@ def test_a_partial_sighting_is_averaged_unless_the_robot_has_plainly_moved():
     assert places == pytest.approx([4, 4, 4.5], abs=0.01)
 
 
-def test_the_fit_ignores_shifts_turns_and_a_straggler_but_not_mirroring():
+def test_the_fit_ignores_shifts_and_turns_but_not_mirroring():
     assert misses(SLOTS * cmath.rect(1, 2) + 5j).max() < 1e-12
-    assert misses(SLOTS + 9 * np.eye(6)[0])[1:].max() < 0.3
     assert misses(SLOTS.conj()).max() > 4
 
 
@@ -85,22 +84,22 @@ def test_the_shape_is_moved_just_clear_of_what_will_not_move(pivot):
 
 
 def test_head_on_robots_keep_right_and_a_clear_way_is_kept():
-    assert Router().way_to(10, [4 - 0.05j], []).imag < 0
-    assert Router().way_to(10, [4 - 1.5j], []).imag > 0
-    assert Router().way_to(10, [4 + 3j, -3, 14], []) == 10
+    assert way_to(10, [4 - 0.05j], []).imag < 0
+    assert way_to(10, [4 - 1.5j], []).imag > 0
+    assert way_to(10, [4 + 3j, -3, 14], []) == 10
 
 
 def test_in_a_crowd_the_gap_is_found_though_it_is_on_the_left():
-    assert 0.5 < cmath.phase(Router().way_to(9, [3 - 0.2j, 2.6 - 2.6j, 0.3 - 3j, -3], [])) < 1
+    assert 0.5 < cmath.phase(way_to(9, [3 - 0.2j, 2.6 - 2.6j, 0.3 - 3j, -3], [])) < 1
 
 
 def test_a_robot_backs_out_of_a_pocket_that_will_not_open():
     places = [1 + 2j, 1 - 2j]
-    assert abs(cmath.phase(Router().way_to(9, places, []))) < 1
-    assert abs(cmath.phase(Router().way_to(9, [], list(map(Fixed, places))))) > 2.5
+    assert abs(cmath.phase(way_to(9, places, []))) < 1
+    assert abs(cmath.phase(way_to(9, [], list(map(Fixed, places))))) > 2.5
 
 
-@pytest.mark.parametrize("error, soonest, latest", [(0.001, 1, 3), (0.01, 15, 30)])
+@pytest.mark.parametrize("error, soonest, latest", [(0.001, 1, 3), (0.01, 20, 40)])
 def test_rest_comes_soon_when_settled_late_under_a_bias_and_ends_with_a_push(
     error, soonest, latest
 ):
@@ -111,7 +110,7 @@ def test_rest_comes_soon_when_settled_late_under_a_bias_and_ends_with_a_push(
     while not rests(error):
         time += 0.05
     assert soonest < time < latest
-    assert (dead_band.size_allowance > 0) == (error > 0.005)
+    assert (dead_band.accepted(0.01) > 0.009) == (error > 0.005)
     assert all(rests(error + 0.002) for _ in range(50))
     assert (rests(0.05), dead_band.band) == (False, 0.0025)
 
@@ -120,7 +119,7 @@ def test_no_more_than_a_lens_error_is_accepted_as_the_teams_size():
     dead_band = DeadBand(0.0025)
     for _ in range(999):
         dead_band.rests({2: Error(0.035, 0.002)}, 0.2, delay=0.2)
-    assert dead_band.size_allowance == 0.015
+    assert 0.0149 < dead_band.accepted(0.1) < 0.015
 
 
 def test_a_scattered_robot_goes_by_the_middle_slots_and_is_drawn_into_the_crowd():

@@ -187,6 +187,14 @@ def test_the_rest_keep_their_slots_and_come_to_rest(team, events, seconds):
     assert set(run.phases[-1]) == {Phase.REST, Phase.STOP}
 
 
+def test_a_wide_shape_that_lacks_a_robot_keeps_its_size(tmp_path):
+    assert simulate(scenario(made(tmp_path, "ring", 3, 1.5), at=["0:lift=3"]), limit=30).succeeded
+
+
+def test_a_robot_gets_out_from_between_the_leader_and_a_stalled_one():
+    assert simulate(scenario("wedge", at=["18:stop=5"], seed=401), 50).succeeded
+
+
 def test_robots_that_return_are_taken_back():
     events = ["2:stop=1", "2:lift=4", "10:return=1", "10:return=4"]
     run = simulate(scenario("hexagon", at=events))
