@@ -58,7 +58,8 @@ class Formation:
         # Whether its edges fix this robot's place, and fix it where it should be.
         braced = len(partners) == len(self.gradient.lengths) and not (self._loose or team.displaced)
         offsets = {robot: track.place - here for robot, track in partners.items()}
-        edges = self._rescaled(offsets) if braced else offsets
+        size = self._accepted_size(offsets) if braced else 1.0
+        edges = {robot: offset / size for robot, offset in offsets.items()}
 
         share = max(_fade(team.stretch, _STRETCH), 0 if braced else _fade(abs(goal), _LOOSE_RADII))
         if not partners or any(blocks(goal, each) for each in fixed):
@@ -70,7 +71,8 @@ class Formation:
         if travelling or yielding or team.turn is None:
             self._dead_band.wake()
         elif self._settled(now, partners, edges, goal if share or not braced else None):
-            return Move(Phase.STUCK if self._dead_band.worst > FORMED_WITHIN else Phase.REST)
+            out = self._dead_band.worst + abs(size - 1) > FORMED_WITHIN
+            return Move(Phase.STUCK if out else Phase.REST)
 
         law = self.gradient.descent(edges) if share < 1 else 0j
         way = way_to(goal, [*offsets.values(), *others], fixed) if share else 0j
@@ -78,10 +80,9 @@ class Formation:
         phase = Phase.SEARCH if team.turn is None else Phase.HOLD
         return Move(phase, (1 - share) * law, share * assembly + yielding)
 
-    def _rescaled(self, offsets: dict[int, complex]) -> dict[int, complex]:
+    def _accepted_size(self, offsets: Mapping[int, complex]) -> float:
         size = sum(abs(at) / self.gradient.lengths[n] for n, at in offsets.items()) / len(offsets)
-        size = 1 + self._dead_band.accepted(size - 1)
-        return {other: offset / size for other, offset in offsets.items()}
+        return 1 + self._dead_band.accepted(size - 1)
 
     def _settled(
         self,

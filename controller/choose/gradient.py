@@ -6,10 +6,13 @@ from collections.abc import Mapping
 
 from controller import law, rigidity
 from controller.shape import Shape
+from controller.steer.wheels import limited
 
 # Noise or a lens error can read θ ≥ 60°, where the law changes sign and pulls. Such a reading is
 # taken to be this range, at which it pushes.
 _CLOSEST_RADII = 2.01
+# The push is unbounded at contact. Times K, this limits the speed even of an ideal robot.
+_STRONGEST_RADII = 10.0
 
 
 class Gradient:
@@ -33,4 +36,4 @@ class Gradient:
             left, right = cmath.rect(1, bearing + half), cmath.rect(1, bearing - half)
             u = law.gradient_from_bearings(left, right, self._cos_wanted[other])
             total -= self.edge_gains[other] * u
-        return total
+        return limited(total, _STRONGEST_RADII)

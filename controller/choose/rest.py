@@ -16,7 +16,8 @@ _WIDENING_DELAYS = 10
 _DISAGREEMENT_SHARE = 0.013
 # Whatever the error, the band is at least this share for each second spent awake near the shape.
 _LEAST_WIDENING_PER_SECOND = 0.0003
-# Errors are low-pass filtered with this time constant, which spans about ten frames.
+# Errors are low-pass filtered with this time constant, which spans about ten frames; or with
+# twice that at rest.
 SMOOTHING_SECONDS = 0.6
 # Beyond this error a robot is still on its way, or has been pushed, and the band starts again.
 _NEAR_SHARE = 0.04
@@ -60,12 +61,12 @@ class DeadBand:
         self._trying_for = self._awake_for = 0.0
 
     def rests(self, errors: Mapping[int, Error], elapsed: float, delay: float) -> bool:
-        share, before = min(1.0, elapsed / SMOOTHING_SECONDS), self._smoothed
+        band, resting = self.band, self._resting
+        share = min(1.0, elapsed / SMOOTHING_SECONDS / (1 + resting))
         # A new error starts far off, so that one lucky reading cannot pass for settled.
-        olds = {key: before.get(key, _NEAR_SHARE / 2) for key in errors}
+        olds = {key: self._smoothed.get(key, 0 if resting else _NEAR_SHARE / 2) for key in errors}
         self._smoothed = {key: old + share * (errors[key].size - old) for key, old in olds.items()}
         self.worst = max(map(abs, self._smoothed.values()))
-        band, resting = self.band, self._resting
         if any(abs(size) - 3 * noise > _NEAR_SHARE for size, noise in errors.values()):
             self.wake()
             return False

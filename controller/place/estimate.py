@@ -65,9 +65,7 @@ class ShapeEstimator:
         estimate = Estimate(here, fixed=fixed)
         if around.named:
             tracks = {self._me: Track(self._me, here, now.time, 0.0, 0.0)} | around.named
-            # With nobody else to go by, it forms round those that have stalled.
-            ignored = frozenset(stalled if len(stalled) < len(around.named) else ())
-            estimate = self._placed(tracks, ignored, fixed, scatter, travelling=bool(drift))
+            estimate = self._placed(tracks, frozenset(stalled), fixed, scatter, bool(drift))
         if pull := self._cohesion.pull(here, around, scatter):
             estimate = estimate._replace(goal=estimate.goal + pull, stretch=math.inf)
         self._estimate = estimate
@@ -81,11 +79,16 @@ class ShapeEstimator:
         scatter: float,
         travelling: bool,
     ) -> Estimate:
-        slot_of, leader = self._shape.slots, self._leader
+        slot_of, anchor = self._shape.slots, self._leader
+        # A team forms round its leader. Failing that, a small one forms round one stalled robot.
+        if anchor is None and len(stalled) == 1 and len(slot_of) <= large_team.FEW:
+            (anchor,) = stalled
+        # With nobody else to go by, it goes by those that have stalled.
+        stalled = stalled - {anchor} if len(stalled) < len(tracks) - 1 else frozenset()
         robots = [robot for robot in tracks if robot not in stalled]
         places = np.array([tracks[robot].place for robot in robots])
         slots = np.array([slot_of[robot] for robot in robots])
-        pivot = next((row for row, robot in enumerate(robots) if robot == leader), None)
+        pivot = next((row for row, robot in enumerate(robots) if robot == anchor), None)
         fitted = fit.procrustes(places, slots, self._cohesion.weights(robots, scatter), pivot)
         self._misses = dict(zip(robots, abs(fitted.places(slots) - places).tolist(), strict=True))
         placement = fitted
@@ -93,10 +96,10 @@ class ShapeEstimator:
         real = [each for each in fixed if abs(places - each.place).min() > 2]
         # A team that is travelling only has to steer round what is fixed.
         if real and not travelling:
-            movable = {robot: slot_of[robot] for robot in tracks if robot != leader}
-            held = None if leader is None else fitted.place(slot_of[leader])
+            movable = {robot: slot_of[robot] for robot in tracks if robot != anchor}
+            held = None if anchor is None else fitted.place(slot_of[anchor])
             placement = room.cleared(fitted, movable, real, held)
-        if leader is not None and pivot:
+        if (leader := self._leader) is not None and pivot:
             # It will not give way either. In a tight shape, its neighbours' slots are very near.
             radius = min(1.0, self._shape.length(self._me, leader) - 1 - 2 * room.GAP_RADII)
             fixed = (*fixed, Fixed(tracks[leader].place, radius, leader))

@@ -31,7 +31,7 @@ def command_and_gradient(kind, shape, me, places):
     return kind(shape, me, FREE, GAIN).steer(situation), gradient
 
 
-@pytest.mark.parametrize("stretch", [0.75, 0.99, 1.01, 1.3, 2, 5])
+@pytest.mark.parametrize("stretch", [0.85, 0.99, 1.01, 1.3, 2, 5])
 def test_the_guarded_law_is_eq_10_at_any_stretch_and_mirrored(stretch):
     shape = load_team("rectangle").shape
     for me in shape.ids:

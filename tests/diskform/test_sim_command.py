@@ -36,7 +36,7 @@ def test_one_seed_gives_one_result(sensor, cli, tmp_path):
     assert ("data:image/jpeg" in first[1]) == (sensor == "camera")
 
 
-@pytest.mark.parametrize("law", ["paper", "assisted"])
+@pytest.mark.parametrize("law", ["paper", "guarded", "assisted"])
 def test_without_seconds_a_run_ends_three_seconds_after_forming(law, cli, tmp_path):
     result = cli("sim", "rectangle", "--sensor", "exact", "--law", law, "--out", tmp_path)
     end = np.genfromtxt(tmp_path / "trajectory.csv", delimiter=",", names=True)["t"][-1]
