@@ -58,7 +58,7 @@ class Formation:
         # Whether its edges fix this robot's place, and fix it where it should be.
         braced = len(partners) == len(self.gradient.lengths) and not (self._loose or team.displaced)
         offsets = {robot: track.place - here for robot, track in partners.items()}
-        size = self._accepted_size(offsets) if braced else 1.0
+        size = 1 + braced * self._dead_band.accepted(team.size - 1)
         edges = {robot: offset / size for robot, offset in offsets.items()}
 
         share = max(_fade(team.stretch, _STRETCH), 0 if braced else _fade(abs(goal), _LOOSE_RADII))
@@ -79,10 +79,6 @@ class Formation:
         assembly = limited(way, self._urge) + give_way(offsets.values(), self._clearance)
         phase = Phase.SEARCH if team.turn is None else Phase.HOLD
         return Move(phase, (1 - share) * law, share * assembly + yielding)
-
-    def _accepted_size(self, offsets: Mapping[int, complex]) -> float:
-        size = sum(abs(at) / self.gradient.lengths[n] for n, at in offsets.items()) / len(offsets)
-        return 1 + self._dead_band.accepted(size - 1)
 
     def _settled(
         self,

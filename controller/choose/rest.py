@@ -72,7 +72,7 @@ class DeadBand:
             return False
         # It takes a larger error to wake than to rest, or noise would do it.
         self._resting = all(
-            abs(size) < band + resting * (band / 2 + errors[key].noise)
+            abs(size) < band + resting * (band / 5 + 0.75 * errors[key].noise)
             for key, size in self._smoothed.items()
         )
         if not self._resting:

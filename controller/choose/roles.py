@@ -33,7 +33,7 @@ class Follower:
             return Wish(0j, Phase.SEARCH, self._search.turn(now))
         self._search = None
         phase, law, assembly = self._formation.move(now, around, team, travelling=bool(drift))
-        law *= self._gain_delay / now.vehicle.delay
+        law *= _gain(self._gain_delay, now)
         assembly *= _ASSEMBLY_GAIN_DELAY / now.vehicle.delay
         # A step that mixes terms takes its phase from the largest.
         if phase is Phase.HOLD and abs(law) <= max(abs(assembly), abs(drift)):
@@ -45,10 +45,15 @@ def guarded(now: Moment, around: Surroundings, gradient: Gradient, gain_delay: f
     """Eq. 10 and nothing else."""
     neighbours = [other for other in gradient.lengths if other in around.named]
     offsets = {other: around.named[other].place - now.pose.place for other in neighbours}
-    return Wish(gain_delay / now.vehicle.delay * gradient.descent(offsets), Phase.HOLD)
+    return Wish(_gain(gain_delay, now) * gradient.descent(offsets), Phase.HOLD)
 
 
 def lead(now: Moment, twist: Twist, radius: float) -> Wish:
     """The leader goes where it is told and otherwise stands; the team forms round it."""
     velocity = twist.velocity / radius * now.pose.facing
     return Wish(velocity, Phase.LEAD if any(twist) else Phase.REST, twist.turn)
+
+
+def _gain(gain_delay: float, now: Moment) -> float:
+    """Odometry makes up for late frames but not for slow wheels, whose extra lag counts for more."""
+    return gain_delay / (now.vehicle.delay + 0.7 * now.overrun)

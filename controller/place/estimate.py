@@ -24,6 +24,7 @@ class Estimate(NamedTuple):
         left_out: Teammates in view that have stalled.
         fixed: All that will not move.
         stretch: The longest edge in view, over its wanted length. Infinite if the team is mirrored.
+        size: The spread of the robots in view, over that of their slots.
         displaced: Whether the shape has been moved off the robots, to clear something.
         in_shape: Whether everyone in view that can move is in its slot.
     """
@@ -33,6 +34,7 @@ class Estimate(NamedTuple):
     left_out: frozenset[int] = frozenset()
     fixed: tuple[Fixed, ...] = ()
     stretch: float = math.inf
+    size: float = 1.0
     displaced: bool = False
     in_shape: bool = False
 
@@ -109,6 +111,7 @@ class ShapeEstimator:
             stalled,
             fixed,
             self._stretch({robot: tracks[robot] for robot in robots}),
+            size=float(places.std() / slots.std()),
             displaced=placement != fitted,
             in_shape=all(self._misses[n] < 2 * tolerance(tracks[n].noise) for n in robots),
         )

@@ -10,11 +10,7 @@ from controller.shape import FORMED_WITHIN
 from controller.situation import Phase, Wish
 from controller.steer.look_round import LookRound
 from controller.steer.wheels import limited, turn_toward
-from controller.track.neighbours import (
-    MEMORY_SECONDS,
-    NEAR_RADII,
-    Surroundings,
-)
+from controller.track.neighbours import MEMORY_SECONDS, NEAR_RADII, Surroundings
 from controller.track.odometry import Moment
 
 # A leg is this many times the step of eq. 10 that would settle the stiffest mode. From 2 it would

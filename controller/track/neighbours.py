@@ -82,16 +82,16 @@ class Tracker:
 
         def is_unseen(track: Track) -> bool:
             if track.id is None:
-                return (self._scanning or track.distance < NEAR_RADII) and not _overlaps(
-                    track, anything
-                )
+                matters = self._scanning or track.distance < NEAR_RADII
+                return matters and not _overlaps(track, anything)
             return track.id not in named and not _overlaps(track, seen)
 
         obstacles = doubtful + list(filter(is_unseen, old.obstacles))
         earlier = [*(old.named[robot] for robot in old.named if robot not in named), *old.nameless]
         for track in filter(is_unseen, earlier):
             if now.time - track.seen_at > (self._span if _is_hidden(track, now) else COAST_SECONDS):
-                obstacles += [track] * (track.distance < NEAR_RADII)
+                if track.distance < NEAR_RADII:
+                    obstacles.append(track)
             elif track.id is None:
                 nameless.append(track)
             else:

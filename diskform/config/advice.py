@@ -23,7 +23,7 @@ def proof_note(shape: Shape) -> str | None:
     if shape.is_line:
         return (
             "no edges make a line rigid, so the paper's proof does not cover it. Eq. 10 holds "
-            "its spacing and the assisted law its straightness. --law paper refuses it."
+            "its spacing and the assisted law its straightness. The other laws refuse it."
         )
     if len(shape.edges) <= rigidity.freedoms(shape):
         return None

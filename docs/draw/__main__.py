@@ -9,6 +9,7 @@ from docs.draw import diagrams, results, screenshots
 FOLDER = Path(__file__).parents[1] / "pictures"
 PICTURES = {
     "tangents.svg": diagrams.tangents,
+    "pipeline.svg": diagrams.pipeline,
     "robot.svg": diagrams.robot,
     "wiring.svg": diagrams.wiring,
     "detection.jpg": results.detection,

@@ -75,6 +75,29 @@ def tangents() -> bytes:
     return svg(axes)
 
 
+def pipeline() -> bytes:
+    axes = _canvas(9.6, 1.8)
+    stages = (
+        ("1. Track", "Where is\neveryone?", "robots and\nobstacles"),
+        ("2. Place", "Where does\nthe shape lie?", "this robot's\nslot"),
+        ("3. Choose", "Eq. 10, assembly,\nrest or lead", "one\nvelocity"),
+        ("4. Bound", "Touch nothing,\nseen or unseen", "a safe\nvelocity"),
+        ("5. Steer", "What can the\nwheels do?", "a twist for\nthe wheels"),
+    )
+    _arrow(axes, -0.9 + 0j, 0j)
+    _text(axes, -0.5 - 1.2j, "sightings and\nodometry", c=FAINT, size=9)
+    for index, (name, question, result) in enumerate(stages):
+        x, colour = 3.2 * index, "#0072b2" if name == "3. Choose" else INK
+        axes.add_patch(Rectangle((x, -0.8), 2.5, 1.6, fill=False, ec=colour, lw=1.3))
+        _text(axes, x + 1.25 + 0.42j, name, c=colour, weight="bold")
+        _text(axes, x + 1.25 - 0.25j, question, size=9)
+        _text(axes, x + 1.25 + 1.1j, f"{name[3:].lower()}/", family="monospace", size=9)
+        _arrow(axes, x + 2.5 + 0j, x + 3.2 + 0j)
+        _text(axes, x + 2.85 - 1.2j, result, c=FAINT, size=9)
+    axes.set(xlim=(-1.5, 16.6), ylim=(-1.7, 1.4))
+    return svg(axes)
+
+
 def robot() -> bytes:
     axes, body, lens = _canvas(6.4, 3.6), TEAM.body, load_robot().camera.rig.mount.height
     r, top, middle = body.radius, body.turret_top, body.height + body.turret / 2
