@@ -55,5 +55,5 @@ def lead(now: Moment, twist: Twist, radius: float) -> Wish:
 
 
 def _gain(gain_delay: float, now: Moment) -> float:
-    """Odometry makes up for late frames but not for slow wheels, whose extra lag counts for more."""
+    """Odometry makes up for late frames but not for slow wheels, so their lag counts for more."""
     return gain_delay / (now.vehicle.delay + 0.7 * now.overrun)
