@@ -12,6 +12,8 @@ from controller.track.odometry import Moment
 
 # The assembly's gain times the loop's delay. It is well under the π/2 at which it would oscillate.
 _ASSEMBLY_GAIN_DELAY = 0.6
+# Odometry makes up for late frames but not for slow wheels, so their lag counts this much more.
+_EXTRA_LAG_SHARE = 0.7
 
 
 class Role(Protocol):
@@ -55,5 +57,4 @@ def lead(now: Moment, twist: Twist, radius: float) -> Wish:
 
 
 def _gain(gain_delay: float, now: Moment) -> float:
-    """Odometry makes up for late frames but not for slow wheels, so their lag counts for more."""
-    return gain_delay / (now.vehicle.delay + 0.7 * now.overrun)
+    return gain_delay / (now.vehicle.delay + _EXTRA_LAG_SHARE * now.overrun)

@@ -56,13 +56,8 @@ def _say_rates(scenario: "Scenario", shape: "Shape") -> None:
     from diskform.runtime.controllers import PAPER_GAIN
 
     delay = scenario.vehicle.delay
-    rows = [
-        (
-            "assisted" if shape.is_line else "assisted, guarded",
-            True,
-            rigidity.stable_gain(shape, True, delay),
-        )
-    ]
+    ours = "assisted" if shape.is_line else "assisted, guarded"
+    rows = [(ours, True, rigidity.stable_gain(shape, True, delay))]
     if not shape.is_line:
         rows += [("paper", False, rigidity.stable_gain(shape, False, delay))]
         rows += [("paper, exact sensor", False, PAPER_GAIN)]
