@@ -5,7 +5,7 @@ of the first pixel.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -15,6 +15,7 @@ Plane = tuple[np.ndarray, np.ndarray]
 
 # The angles off axis at which a lens's profile is tabulated, as the first guess of its inverse.
 _ANGLES = np.linspace(0, np.radians(179), 8192)
+_SIDES = np.exp(2j * np.pi * np.arange(8) / 8)
 # The inverse is solved to far below the error of any measured edge.
 _TOLERANCE_PX = 1e-4
 
@@ -24,6 +25,8 @@ class Lens(ABC):
     """A central camera. A model supplies `flatten`; the inverse is found here for all of them."""
 
     model: ClassVar[str]
+    title: ClassVar[str]
+    term_names: ClassVar[str]
 
     size: tuple[int, int]
     fx: float
@@ -68,10 +71,20 @@ class Lens(ABC):
         right, bottom = self.size[0] - 1 - margin, self.size[1] - 1 - margin
         return (u >= margin) & (u <= right) & (v >= margin) & (v <= bottom)
 
+    def radius_px(self, angles: np.ndarray) -> np.ndarray:
+        """How far from the centre these angles off axis land, on average. It may have folded."""
+        sides = _SIDES.reshape(-1, *[1] * np.ndim(angles))
+        pixels = self._pixels(*_ray(sides * angles)) - (self.cx, self.cy)
+        return np.asarray((pixels @ [1, 1j] / sides).real.mean(0))
+
     @cached_property
     def max_angle(self) -> float:
         """The edge of the valid field: the angle off axis at which the model starts to fold."""
         return float(self._profile[0][-1])
+
+    @property
+    def max_radius_px(self) -> float:
+        return float(self.radius_px(np.array(self.max_angle)))
 
     @property
     def pixels_per_radian(self) -> tuple[float, float]:
@@ -83,7 +96,7 @@ class Lens(ABC):
     @cached_property
     def _profile(self) -> tuple[np.ndarray, np.ndarray]:
         """Radius in the image plane against angle off axis, as far as it grows on every side."""
-        sides = np.exp(2j * np.pi * np.arange(8) / 8)[:, None]
+        sides = _SIDES[:, None]
         with np.errstate(all="ignore"):
             u, v = self.flatten(*_ray(sides * _ANGLES))
             radii = ((u + 1j * v) / sides).real
@@ -121,6 +134,15 @@ class Lens(ABC):
                 tilt[unsettled] += move / (du.conj() * dv).imag
         tilt[unsettled] = np.nan
         return tilt
+
+
+def intrinsics(lens: Lens) -> np.ndarray:
+    return np.array([lens.fx, lens.fy, lens.cx, lens.cy, *lens.coefficients])
+
+
+def with_intrinsics(lens: Lens, values: np.ndarray) -> Lens:
+    fx, fy, cx, cy, *coefficients = values.tolist()
+    return replace(lens, fx=fx, fy=fy, cx=cx, cy=cy, coefficients=tuple(coefficients))
 
 
 def _unit(rays: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

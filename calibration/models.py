@@ -9,9 +9,10 @@ from calibration.lens import Lens, Plane
 
 
 class Pinhole(Lens):
-    """OpenCV's pinhole. Coefficients: k1 k2 p1 p2 [k3 [k4 k5 k6 [s1 s2 s3 s4]]]."""
+    """OpenCV's pinhole. It has the first 4, 5, 8 or 12 of its terms."""
 
-    model = "pinhole"
+    model, title = "pinhole", "OpenCV's pinhole model"
+    term_names = "k1 k2 p1 p2 k3 k4 k5 k6 s1 s2 s3 s4"
 
     def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
         return _distort(x / z, y / z, self.coefficients)
@@ -20,7 +21,8 @@ class Pinhole(Lens):
 class Fisheye(Lens):
     """Kannala-Brandt: radius = θ·(1 + k1·θ² + k2·θ⁴ + k3·θ⁶ + k4·θ⁸)."""
 
-    model = "fisheye"
+    model, title = "fisheye", "the Kannala-Brandt fisheye model"
+    term_names = "k1 k2 k3 k4"
 
     def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
         sideways = np.maximum(np.sqrt(x * x + y * y), 1e-12)
@@ -30,9 +32,10 @@ class Fisheye(Lens):
 
 
 class Mirror(Lens):
-    """The unified (Mei) model: a pinhole ξ behind a unit sphere. Coefficients: ξ k1 k2 p1 p2."""
+    """The unified (Mei) model: a pinhole ξ behind a unit sphere."""
 
-    model = "mirror"
+    model, title = "mirror", "Mei's unified model"
+    term_names = "xi k1 k2 p1 p2"
 
     def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
         xi, *distortion = self.coefficients
@@ -41,9 +44,10 @@ class Mirror(Lens):
 
 
 class DoubleSphere(Lens):
-    """Usenko, Demmel and Cremers' double sphere. Coefficients: ξ α."""
+    """Usenko, Demmel and Cremers' double sphere."""
 
-    model = "double sphere"
+    model, title = "double sphere", "the double sphere model"
+    term_names = "xi alpha"
 
     def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
         xi, alpha = self.coefficients
@@ -52,9 +56,10 @@ class DoubleSphere(Lens):
 
 
 class ExtendedUnified(Lens):
-    """Khomutenko, Garcia and Martinet's EUCM. Coefficients: α β."""
+    """Khomutenko, Garcia and Martinet's EUCM."""
 
-    model = "extended unified"
+    model, title = "extended unified", "the extended unified model"
+    term_names = "alpha beta"
 
     def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
         alpha, beta = self.coefficients
@@ -69,7 +74,8 @@ class Scaramuzza(Lens):
     than taken from the file, whose own inverse is only a fit.
     """
 
-    model = "ocamcalib"
+    model, title = "ocamcalib", "Scaramuzza's polynomial model"
+    term_names = "shear " + " ".join(f"a{power}" for power in range(20))
 
     def flatten(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Plane:
         sideways = np.maximum(np.sqrt(x * x + y * y), 1e-12)

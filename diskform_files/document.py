@@ -58,11 +58,10 @@ class Document:
             raise self.error(key, "this is missing. Restore it, or calibrate again.")
         numbers = [self._number(key, word) for word in _words(value)]
         if count is not None and len(numbers) != count:
-            raise self.error(
-                key,
-                f"expected {count} number(s), found {len(numbers)}. "
-                "Put commas between numbers, and write decimals with a point.",
-            )
+            # In a list, a decimal comma splits each number into two whole ones.
+            split = len(numbers) > count and all(number.is_integer() for number in numbers)
+            fix = "Write decimals with a point." if split else "Correct the list or the model."
+            raise self.error(key, f"expected {count} number(s), found {len(numbers)}. {fix}")
         return numbers
 
     def _number(self, key: Key, word: str) -> float:

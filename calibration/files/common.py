@@ -1,8 +1,10 @@
 """What the readers of the several lens formats share."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from calibration.lens import Lens
 from calibration.models import Pinhole
@@ -10,32 +12,58 @@ from diskform_files.document import Document, Key
 
 # No camera that a Pi can keep up with is larger, so a greater size is a mistake.
 MAX_SIDE_PX = 8192
+_USUAL_SIZES = (
+    *((320, 240), (640, 360), (640, 480), (752, 480), (800, 600), (1024, 768), (1280, 720)),
+    *((1280, 800), (1280, 960), (1280, 1024), (1640, 1232), (1920, 1080), (2592, 1944)),
+)
 
 
 @dataclass(frozen=True)
 class Hints:
-    """The robot file's answers to what a lens file leaves open."""
+    """Answers to what a lens file leaves open. `given_as` says where the user gives each."""
 
     camera: str | None = None
     model: str | None = None
     size: tuple[int, int] | None = None
+    given_as: str = "camera.calibration_{} in the robot file"
+
+    def setting(self, name: str) -> str:
+        return self.given_as.format(name)
+
+
+def note_unused(path: Path, hints: Hints, name: str, reason: str) -> None:
+    warnings.warn(
+        f"{path}: {reason}, so {hints.setting(name)} is not used. Remove it.", stacklevel=2
+    )
 
 
 def pick_camera(document: Document, names: Sequence[str], hints: Hints) -> str:
-    choices = ", ".join(names)
+    choices, setting = ", ".join(names), hints.setting("camera")
     if hints.camera is None:
         if len(names) > 1:
             warnings.warn(
                 f"{document.path} holds cameras {choices}; using {names[0]}. "
-                "Set camera.calibration_camera in the robot file to choose.",
+                f"Set {setting} to choose.",
                 stacklevel=2,
             )
         return names[0]
     if hints.camera not in names:
-        raise document.error(
-            (), f"there is no camera {hints.camera}. Set camera.calibration_camera to: {choices}."
-        )
+        raise document.error((), f"there is no camera {hints.camera}. Set {setting} to: {choices}.")
     return hints.camera
+
+
+def only_camera(document: Document, hints: Hints) -> None:
+    if hints.camera not in (None, document.get("camera_name")):
+        note_unused(document.path, hints, "camera", "it holds only one camera")
+
+
+def named_terms(document: Document, key: Key, names: Sequence[str], model_key: str) -> list[float]:
+    """The numbers of these names under a key. Any other there must be zero."""
+    section = document.get(*key)
+    for name in section if isinstance(section, dict) else ():
+        if name not in names and any(document.numbers(*key, name)):
+            raise document.error((*key, name), f"this model has no such term. Check {model_key}.")
+    return [document.numbers(*key, name, count=1)[0] for name in names]
 
 
 def image_size(document: Document, key: Key, sides: Sequence[float]) -> tuple[int, int]:
@@ -53,10 +81,26 @@ def size_from_sides(document: Document, width: Key, height: Key) -> tuple[int, i
     return image_size(document, width, sides)
 
 
+def unstated_size(document: Document, centre: Sequence[float], hints: Hints) -> tuple[int, int]:
+    """Frames of any other size are refused, so a wrong guess cannot pass unnoticed."""
+    if hints.size:
+        return hints.size
+    doubled = 2 * centre[0], 2 * centre[1]
+    size = min(_USUAL_SIZES, key=lambda size: math.dist(size, doubled))
+    advice = f"Set {hints.setting('size')} to the width and height."
+    if math.dist(size, doubled) > 0.08 * size[0]:
+        raise document.error((), f"the file gives no image size. {advice}")
+    warnings.warn(
+        f"{document.path} gives no image size; its centre suggests {size[0]} x {size[1]}. {advice}",
+        stacklevel=2,
+    )
+    return size
+
+
 def from_camera_matrix(
     document: Document,
-    matrix: str,
-    distortion: str,
+    matrix: Key,
+    distortion: Key,
     model: type[Lens],
     size: tuple[int, int],
     leading: Sequence[float] = (),
@@ -65,22 +109,22 @@ def from_camera_matrix(
 
     `leading` coefficients come before the distortion's.
     """
-    fx, skew, cx, below, fy, cy, *last_row = document.numbers(matrix, count=9)
+    fx, skew, cx, below, fy, cy, *last_row = document.numbers(*matrix, count=9)
     if (fx or fy) and (below != 0 or last_row != [0, 0, 1]):
         raise document.error(
-            (matrix,), "this must read fx 0 cx, 0 fy cy, 0 0 1, row by row. Is it transposed?"
+            matrix, "this must read fx 0 cx, 0 fy cy, 0 0 1, row by row. Is it transposed?"
         )
-    terms = document.numbers(distortion)
+    terms = document.numbers(*distortion)
     most = 12 if model is Pinhole else 4
     if any(terms[most:]) or len(terms) not in (0, 4, 5, 8, 12, 14):
         counts = "4, 5, 8 or 12" if model is Pinhole else "4"
         raise document.error(
-            (distortion,),
+            distortion,
             f"there are {len(terms)} coefficients, but a {model.model} takes {counts}. "
             "Correct the list or the model.",
         )
     lens = model(size, fx, fy, cx, cy, (*leading, *(terms[:most] or [0.0] * 4)), skew)
-    return checked(document, (matrix,), lens)
+    return checked(document, matrix, lens)
 
 
 def checked(document: Document, key: Key, lens: Lens) -> Lens:

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from calibration.files import ocamcalib, ros
+from calibration.files import colmap, ocamcalib, ros
 from calibration.files.common import Hints
 from diskform_files.document import MAX_DEPTH, Document, parse_yaml
 from diskform_files.errors import FileError
@@ -46,6 +46,8 @@ def load(path: Path, hints: Hints) -> Document:
         return document
     if len(raw) > MAX_BYTES:
         raise too_large(path)
+    if colmap.looks_like(text):
+        return colmap.parse(path, text)
     if ocamcalib.looks_like(text):
         return ocamcalib.parse(path, text)
     if ros.looks_like_ost(text):
@@ -58,6 +60,11 @@ def load(path: Path, hints: Hints) -> Document:
 def _refuse_binary(path: Path, raw: bytes) -> None:
     if _PICKLE.match(raw):
         raise FileError(f"{path}: it is {_PICKLED}")
+    if path.name == "cameras.bin":
+        raise FileError(
+            f"{path}: it is COLMAP's binary form. Give the cameras.txt that "
+            "`colmap model_converter --output_type TXT` makes of its folder."
+        )
     for start, kind in ((b"\x93NUMPY", "a single NumPy array"), (b"MATLAB ", "a MATLAB file")):
         if raw.startswith(start):
             raise FileError(

@@ -43,16 +43,24 @@ def read(document: Document, hints: Hints) -> Lens:
             raise document.error(key, problem)
 
     distortion = _choice(document, (camera, "distortion_model"), _DISTORTIONS.get(name, ("none",)))
+    coefficients = camera, "distortion_coeffs"
     if distortion != "none":
-        terms += document.numbers(camera, "distortion_coeffs", count=4)
-    elif name in _DISTORTIONS:
-        if document.get(camera, "distortion_coeffs") and any(
-            document.numbers(camera, "distortion_coeffs")
-        ):
+        # Kalibr's own radtan has four terms, but other tools add OpenCV's next ones.
+        counts = (4, 5, 8) if model is Pinhole and distortion == "radtan" else (4,)
+        if len(given := document.numbers(*coefficients)) not in counts:
             raise document.error(
-                (camera, "distortion_model"),
-                f"the coefficients need a model. Use one of: {', '.join(_DISTORTIONS[name])}.",
+                coefficients,
+                f"there are {len(given)}, but {name} with {distortion} takes "
+                f"{' or '.join(map(str, counts))}. Correct the list or the model.",
             )
+        terms += given
+    elif document.get(*coefficients) and any(document.numbers(*coefficients)):
+        choices = ", ".join(_DISTORTIONS.get(name, ()))
+        fix = f"Use one of: {choices}." if choices else f"A {name} lens has none, so remove them."
+        raise document.error(
+            (camera, "distortion_model"), f"the distortion_coeffs need a model. {fix}"
+        )
+    elif name in _DISTORTIONS:
         terms += [0.0] * 4
     model = Fisheye if distortion == "equidistant" else model
     return checked(document, key, model(size, fx, fy, cx, cy, tuple(terms)))
@@ -67,14 +75,17 @@ def _choice(document: Document, key: tuple[str, str], choices: tuple[str, ...]) 
     return name
 
 
-def describe(lens: Mirror) -> dict[str, Any]:
-    xi, *distortion = map(float, lens.coefficients)
+def describe(lens: Lens) -> dict[str, Any]:
+    model = Pinhole if isinstance(lens, Fisheye) else type(lens)
+    name = next(name for name in _MODELS if _MODELS[name][0] is model)
+    terms, leading = list(map(float, lens.coefficients)), len(_MODELS[name][1])
+    distortion = _DISTORTIONS.get(name, ("none",))[isinstance(lens, Fisheye)]
     return {
         "cam0": {
-            "camera_model": "omni",
-            "intrinsics": [xi, *map(float, (lens.fx, lens.fy, lens.cx, lens.cy))],
-            "distortion_model": "radtan",
-            "distortion_coeffs": distortion,
+            "camera_model": name,
+            "intrinsics": [*terms[:leading], *map(float, (lens.fx, lens.fy, lens.cx, lens.cy))],
+            "distortion_model": distortion,
+            "distortion_coeffs": terms[leading:],
             "resolution": list(lens.size),
         }
     }

@@ -1,56 +1,98 @@
 """Read a lens from any supported format, and write one."""
 
+import math
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import yaml
 
-from calibration.files import basalt, containers, kalibr, mrcal, ocamcalib, opencv, ros
-from calibration.files.common import Hints
+from calibration.files import (
+    basalt,
+    camodocal,
+    colmap,
+    containers,
+    gyroflow,
+    kalibr,
+    mrcal,
+    ocamcalib,
+    opencv,
+    orbslam,
+    ros,
+    unknown,
+)
+from calibration.files.common import Hints, note_unused
 from calibration.lens import Lens
 from calibration.models import Fisheye, Mirror, Pinhole
 from diskform_files.document import parse_yaml
 from diskform_files.errors import FileError
 from diskform_files.text import read_text
 
+Mode = dict[str, list[float]]
+
 _MODE = "diskform_camera_mode"
 # A lens's centre is seldom farther from the image's middle than this share of a side.
 _OFF_CENTRE_SHARE = 0.15
+# A pinhole's p1 and p2 come from a tilted sensor, and stay well below this.
+_MOST_TANGENTIAL = 0.02
+# A lens whose corners are this far off axis has a k1 below this, if it is a pinhole at all.
+_WIDE_RADIANS, _BARREL_K1 = math.radians(60), -0.1
+
+# How to tell each format, and how to read it. The first that matches wins.
+_READERS = (
+    (ocamcalib.holds_lens, ocamcalib.read),
+    (colmap.holds_lens, colmap.read),
+    (kalibr.cameras, kalibr.read),
+    (basalt.cameras, basalt.read),
+    (mrcal.holds_lens, mrcal.read),
+    (ros.is_message, ros.read_message),
+    (opencv.matrices, opencv.read),
+    (camodocal.holds_lens, camodocal.read),
+    (orbslam.cameras, orbslam.read),
+    (gyroflow.holds_lens, gyroflow.read),
+)
 
 
 def read_lens(path: Path, hints: Hints | None = None) -> Lens:
     """The format is told from the content, whatever the file is called."""
-    lens = _read(path, hints or Hints())
-    for doubt in _doubts(lens):
+    hints = hints or Hints()
+    document = containers.load(path, hints)
+    read = next((read for recognises, read in _READERS if recognises(document)), None)
+    if read is None:
+        raise unknown.refusal(document)
+    lens = _as_hinted(path, read(document, hints), hints)
+    for doubt in _doubts(lens, hints):
         warnings.warn(f"{path}: {doubt}", stacklevel=2)
     return lens
 
 
-def _read(path: Path, hints: Hints) -> Lens:
-    document = containers.load(path, hints)
-    if ocamcalib.holds_lens(document):
-        return ocamcalib.read(document)
-    if kalibr.cameras(document):
-        return kalibr.read(document, hints)
-    if basalt.cameras(document):
-        return basalt.read(document, hints)
-    if mrcal.holds_lens(document):
-        return mrcal.read(document)
-    if ros.is_message(document):
-        return ros.read_message(document, hints)
-    if opencv.matrices(document):
-        return opencv.read(document, hints)
-    key = opencv.model_key(document)
-    found = f"this {document.get(key)} model is not in a form that we read" if key else None
-    raise document.error(
-        (key,) if key else (),
-        f"{found or 'there is no camera_matrix or cam0 in it'}. Give a ROS, OpenCV, Kalibr, "
-        "Basalt, mrcal, PhotonVision or OCamCalib file, or run `diskform calibrate lens`.",
-    )
+def _as_hinted(path: Path, lens: Lens, hints: Hints) -> Lens:
+    """Some drivers label every camera a pinhole, so the user may overrule that label."""
+    if hints.size not in (None, lens.size):
+        note_unused(path, hints, "size", f"it gives its own size, {lens.size[0]} x {lens.size[1]}")
+    if hints.model == Fisheye.model and _could_be_fisheye(lens):
+        terms = lens.coefficients[:4]
+        return Fisheye(lens.size, lens.fx, lens.fy, lens.cx, lens.cy, terms, lens.skew)
+    if hints.model not in (None, lens.model):
+        note_unused(path, hints, "model", f"its terms are those of {lens.title}")
+    return lens
 
 
-def _doubts(lens: Lens) -> Iterator[str]:
+def _could_be_fisheye(lens: Lens) -> bool:
+    return isinstance(lens, Pinhole) and not any(lens.coefficients[4:])
+
+
+def _doubts(lens: Lens, hints: Hints) -> Iterator[str]:
+    if hints.model is None and _could_be_fisheye(lens) and any(lens.coefficients):
+        k1, _, p1, p2 = lens.coefficients[:4]
+        wide = math.hypot(*lens.size) / 2 / lens.fx > math.tan(_WIDE_RADIANS)
+        if max(abs(p1), abs(p2)) > _MOST_TANGENTIAL or (wide and k1 > _BARREL_K1):
+            yield (
+                f"it is read as a pinhole, but k1 = {k1:.3g}, p1 = {p1:.3g} and p2 = {p2:.3g} are "
+                "unlikely for one of this focal length. Some drivers label a fisheye plumb_bob, "
+                f"which puts bearings degrees out. Set {hints.setting('model')} to fisheye, or to "
+                "pinhole if you are sure."
+            )
     if isinstance(lens, Pinhole | Fisheye) and not any(lens.coefficients):
         yield (
             "it has no distortion, as a placeholder or a rectified image's file does. For raw "
@@ -72,7 +114,7 @@ def stored_text(path: Path) -> str | None:
         return None
 
 
-def read_mode(path: Path) -> dict[str, list[float]]:
+def read_mode(path: Path) -> Mode:
     """The camera's settings at calibration, which only `diskform calibrate lens` records."""
     if _MODE not in (text := stored_text(path) or ""):
         return {}
@@ -81,12 +123,17 @@ def read_mode(path: Path) -> dict[str, list[float]]:
     return {key: document.numbers(_MODE, key) for key in mode} if isinstance(mode, dict) else {}
 
 
-def lens_text(lens: Lens, mode: Mapping[str, list[float]] | None = None) -> str:
-    """ROS camera_info for a pinhole or a fisheye; Kalibr for a mirror, which ROS cannot hold."""
-    if not isinstance(lens, Mirror):
+def lens_text(lens: Lens, mode: Mode | None = None) -> str:
+    """ROS camera_info for a pinhole or a fisheye; Kalibr's for the models that ROS lacks."""
+    if isinstance(lens, Pinhole | Fisheye):
         content = ros.describe(lens)
+    elif isinstance(lens, Mirror) and lens.skew:
+        content = opencv.describe(lens)
     else:
-        content = opencv.describe(lens) if lens.skew else kalibr.describe(lens)
-    return yaml.safe_dump(
-        content | ({_MODE: dict(mode)} if mode else {}), sort_keys=False, default_flow_style=None
-    )
+        content = kalibr.describe(lens)
+    return yaml_text(content, mode)
+
+
+def yaml_text(content: Mapping[str, object], mode: Mode | None = None) -> str:
+    whole = {**content, **({_MODE: dict(mode)} if mode else {})}
+    return yaml.safe_dump(whole, sort_keys=False, default_flow_style=None)

@@ -1,6 +1,6 @@
 """mrcal's .cameramodel, for those of its models that are OpenCV's."""
 
-from calibration.files.common import checked, image_size
+from calibration.files.common import Hints, checked, image_size, only_camera
 from calibration.lens import Lens
 from calibration.models import Pinhole
 from diskform_files.document import Document
@@ -13,7 +13,8 @@ def holds_lens(document: Document) -> bool:
     return "lensmodel" in document.data and "imagersize" in document.data
 
 
-def read(document: Document) -> Lens:
+def read(document: Document, hints: Hints) -> Lens:
+    only_camera(document, hints)
     if (name := str(document.get("lensmodel"))) not in _MODELS:
         raise document.error(
             ("lensmodel",),
@@ -24,3 +25,14 @@ def read(document: Document) -> Lens:
     size = image_size(document, ("imagersize",), document.numbers("imagersize", count=2))
     lens = Pinhole(size, fx, fy, cx, cy, tuple(terms or [0.0] * 4))
     return checked(document, ("intrinsics",), lens)
+
+
+def text(lens: Lens) -> str:
+    numbers = lens.fx, lens.fy, lens.cx, lens.cy, *lens.coefficients
+    content = {
+        "lensmodel": f"LENSMODEL_OPENCV{len(lens.coefficients)}",
+        "intrinsics": list(map(float, numbers)),
+        "extrinsics": [0.0] * 6,
+        "imagersize": list(lens.size),
+    }
+    return "{\n" + "".join(f"    {key!r}: {value!r},\n" for key, value in content.items()) + "}\n"

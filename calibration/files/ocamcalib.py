@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from calibration.files.common import checked, image_size
+from calibration.files.common import Hints, checked, image_size, only_camera
 from calibration.lens import Lens
 from calibration.models import Scaramuzza
 from diskform_files.document import Document
@@ -35,7 +35,8 @@ def holds_lens(document: Document) -> bool:
     return _PARTS[0] in document.data
 
 
-def read(document: Document) -> Lens:
+def read(document: Document, hints: Hints) -> Lens:
+    only_camera(document, hints)
     count, *direct = document.numbers("direct polynomial")
     if count != len(direct) or count < 2 or direct[0] == 0:
         raise document.error(

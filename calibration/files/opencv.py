@@ -3,17 +3,20 @@
 There are no fixed keys, so the usual ones are tried.
 """
 
-import math
 import re
-import warnings
 from typing import Any
+
+import cv2
+import numpy as np
 
 from calibration.files.common import (
     Hints,
     from_camera_matrix,
     image_size,
+    only_camera,
     pick_camera,
     size_from_sides,
+    unstated_size,
 )
 from calibration.lens import Lens
 from calibration.models import Fisheye, Mirror, Pinhole
@@ -24,36 +27,34 @@ _MATRIX = re.compile(
     re.IGNORECASE,
 )
 _DISTORTION = r"(?:dist(?:ortion)?(?:[_ ]?coef(?:f(?:icient)?)?s?)?|d)_?"
-_MODEL_KEY = r"(?:distortion|camera|lens|projection)_?(?:model|type)|model(?:_?type)?"
+MODEL_KEY = r"(?:distortion|camera|lens|projection)_?(?:model|type)|model(?:_?type)?"
 _MODELS: dict[str, type[Lens]] = {
     **dict.fromkeys(("plumb_bob", "rational_polynomial", "radtan", "brown_conrady"), Pinhole),
     **dict.fromkeys(("pinhole", "opencv", "opencv_pinhole", "standard", "perspective"), Pinhole),
     **dict.fromkeys(("equidistant", "fisheye", "opencv_fisheye", "kannala_brandt", "kb4"), Fisheye),
     **dict.fromkeys(("omni", "omnidir", "omnidirectional", "mei"), Mirror),
 }
-_USUAL_SIZES = (
-    *((320, 240), (640, 360), (640, 480), (752, 480), (800, 600), (1024, 768), (1280, 720)),
-    *((1280, 800), (1280, 960), (1280, 1024), (1640, 1232), (1920, 1080), (2592, 1944)),
-)
 
 
 def matrices(document: Document) -> dict[str, str]:
     """The key of each camera's matrix, by the camera's number if it has one."""
-    return {found[1]: key for key in document.data if (found := _MATRIX.fullmatch(key))}
-
-
-def model_key(document: Document) -> str | None:
-    return next(iter(_model_keys(document)), None)
+    return {
+        found[1]: key
+        for key, value in document.data.items()
+        if (found := _MATRIX.fullmatch(key)) and (not isinstance(value, dict) or "data" in value)
+    }
 
 
 def read(document: Document, hints: Hints) -> Lens:
     keys = matrices(document)
+    if "" in keys:
+        only_camera(document, hints)
     camera = "" if "" in keys else pick_camera(document, list(keys), hints)
     distortion = _key(document, _DISTORTION + camera) or "distortion_coefficients"
     size, xi = _size(document, keys[camera], hints), _key(document, f"xi_?{camera}")
     model = _model(document, distortion, xi, hints)
     leading = document.numbers(xi or "xi", count=1) if model is Mirror else []
-    return from_camera_matrix(document, keys[camera], distortion, model, size, leading)
+    return from_camera_matrix(document, (keys[camera],), (distortion,), model, size, leading)
 
 
 def describe(lens: Mirror) -> dict[str, Any]:
@@ -68,12 +69,30 @@ def describe(lens: Mirror) -> dict[str, Any]:
     }
 
 
+def text(lens: Lens, suffix: str) -> str:
+    """Written by cv2.FileStorage itself: as XML or JSON if the `suffix` says so, or else YAML."""
+    matrix = [[lens.fx, lens.skew, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]]
+    mirror = isinstance(lens, Mirror)
+    content: dict[str, Any] = {
+        "image_width": lens.size[0],
+        "image_height": lens.size[1],
+        "distortion_model": "omnidir" if mirror else lens.model,
+        "camera_matrix": np.array(matrix, float),
+        "distortion_coefficients": np.array([lens.coefficients[mirror:]], float),
+    } | ({"xi": float(lens.coefficients[0])} if mirror else {})
+    kind = suffix.lower() if suffix.lower() in (".xml", ".json") else ".yaml"
+    storage = cv2.FileStorage(kind, cv2.FILE_STORAGE_WRITE | cv2.FILE_STORAGE_MEMORY)
+    for key, value in content.items():
+        storage.write(key, value)
+    return storage.releaseAndGetString()
+
+
 def _key(document: Document, pattern: str) -> str | None:
     return next((key for key in document.data if re.fullmatch(pattern, key, re.IGNORECASE)), None)
 
 
 def _model_keys(document: Document) -> list[str]:
-    keys = (key for key in document.data if re.fullmatch(_MODEL_KEY, key, re.IGNORECASE))
+    keys = (key for key in document.data if re.fullmatch(MODEL_KEY, key, re.IGNORECASE))
     return [key for key in keys if document.get(key) and isinstance(document.get(key), str)]
 
 
@@ -114,8 +133,7 @@ def _model(document: Document, distortion: str, xi: str | None, hints: Hints) ->
         raise document.error(
             (distortion,),
             "four coefficients could be a fisheye's k1 k2 k3 k4 or a pinhole's k1 k2 p1 p2, and "
-            "the file does not say. Set camera.calibration_model in the robot file to "
-            "fisheye or pinhole.",
+            f"the file does not say. Set {hints.setting('model')} to fisheye or pinhole.",
         )
     return Fisheye if hints.model == "fisheye" else Pinhole
 
@@ -128,16 +146,4 @@ def _size(document: Document, matrix: str, hints: Hints) -> tuple[int, int]:
         if document.get(both, "width"):
             return size_from_sides(document, (both, "width"), (both, "height"))
         return image_size(document, (both,), document.numbers(both, count=2))
-    if hints.size:
-        return hints.size
-    # Frames of any other size are refused, so a wrong guess cannot pass unnoticed.
-    _, _, cx, _, _, cy, *_ = document.numbers(matrix, count=9)
-    size = min(_USUAL_SIZES, key=lambda size: math.dist(size, (2 * cx, 2 * cy)))
-    advice = "Set camera.calibration_size: [width, height] in the robot file."
-    if math.dist(size, (2 * cx, 2 * cy)) > 0.08 * size[0]:
-        raise document.error((), f"the file gives no image size. {advice}")
-    warnings.warn(
-        f"{document.path} gives no image size; its centre suggests {size[0]} x {size[1]}. {advice}",
-        stacklevel=2,
-    )
-    return size
+    return unstated_size(document, document.numbers(matrix, count=9)[2:6:3], hints)

@@ -75,7 +75,9 @@ def parse_ost(path: Path, text: str, hints: Hints) -> Document:
     names = [name for name, camera in cameras.items() if "camera_matrix" in camera.data]
     if not names:
         return size
-    camera = cameras[pick_camera(size, names, hints)]
+    name = pick_camera(size, names, hints)
+    camera = cameras[name]
+    camera.data["camera_name"] = name
     if not camera.get("distortion_coefficients"):
         raise camera.error(("distortion",), "this is missing. Restore it, or calibrate again.")
     return camera

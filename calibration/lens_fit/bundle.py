@@ -1,27 +1,31 @@
 """Fit a lens and every board's pose to the corners, by least squares in pixels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import approx_fprime, least_squares
 from scipy.spatial.transform import Rotation
 
-from calibration.lens import Lens
+from calibration import compare
+from calibration.lens import Lens, intrinsics, with_intrinsics
 from calibration.lens_fit.board import BoardView
 
 # For Jacobians by finite differences: well above rounding error, and well below any curvature.
 _DIFFERENCE_STEP = 1e-6
 
 
-def intrinsics(lens: Lens) -> np.ndarray:
-    return np.array([lens.fx, lens.fy, lens.cx, lens.cy, *lens.coefficients])
+class Anchors(NamedTuple):
+    """Angles off axis, the radii in pixels that they are drawn toward, and how strongly."""
 
+    angles: np.ndarray = np.zeros(0)
+    radii: np.ndarray = np.zeros(0)
+    weights: np.ndarray = np.zeros(0)
 
-def with_intrinsics(lens: Lens, values: np.ndarray) -> Lens:
-    fx, fy, cx, cy, *coefficients = values.tolist()
-    return replace(lens, fx=fx, fy=fy, cx=cx, cy=cy, coefficients=tuple(coefficients))
+    def misses(self, lens: Lens) -> np.ndarray:
+        return np.asarray(self.weights * (lens.radius_px(self.angles) - self.radii))
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Bundle:
     lens: Lens
     views: Sequence[BoardView]
     poses: np.ndarray
+    anchors: Anchors = field(default_factory=Anchors)
 
     @cached_property
     def owner(self) -> np.ndarray:
@@ -56,10 +61,14 @@ class Bundle:
         return float(np.sqrt(np.mean(self.errors**2)))
 
     @property
+    def view_errors(self) -> np.ndarray:
+        """Each view's own RMS."""
+        return np.sqrt(np.bincount(self.owner, self.errors**2) / np.bincount(self.owner))
+
+    @property
     def off_axis(self) -> np.ndarray:
         """Each corner's angle from the optical axis, in radians."""
-        x, y, z = self.in_camera(self.poses).T
-        return np.asarray(np.arctan2(np.hypot(x, y), z))
+        return compare.off_axis(self.in_camera(self.poses))
 
     def in_camera(self, poses: np.ndarray) -> np.ndarray:
         turns = Rotation.from_rotvec(poses[:, :3]).as_matrix()[self.owner, :, :2]
@@ -78,13 +87,18 @@ class Bundle:
         def split(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             return values[:count], values[count:].reshape(-1, 6)
 
+        def pulls(lens_values: np.ndarray) -> np.ndarray:
+            return self.anchors.misses(with_intrinsics(self.lens, lens_values))
+
         def jacobian(values: np.ndarray) -> np.ndarray:
-            whole = np.zeros((len(rows), len(values)))
-            whole[:, :count], whole[rows, columns] = self._jacobians(*split(values))
+            whole = np.zeros((len(rows) + len(self.anchors.angles), len(values)))
+            whole[: len(rows), :count], whole[rows, columns] = self._jacobians(*split(values))
+            if len(self.anchors.angles):
+                whole[len(rows) :, :count] = approx_fprime(values[:count], pulls, _DIFFERENCE_STEP)
             return whole
 
         result = least_squares(
-            lambda values: self._misses(*split(values)).ravel(),
+            lambda values: np.append(self._misses(*split(values)), pulls(values[:count])),
             np.concatenate([intrinsics(self.lens), self.poses.ravel()]),
             jacobian,
             x_scale="jac",
@@ -94,7 +108,17 @@ class Bundle:
             max_nfev=40,
         )
         lens_values, poses = split(result.x)
-        return Bundle(with_intrinsics(self.lens, lens_values), self.views, poses)
+        return replace(self, lens=with_intrinsics(self.lens, lens_values), poses=poses)
+
+    def reposed(self) -> "Bundle":
+        """With the lens as it is, and each board where it fits that best."""
+
+        def best(view: BoardView, pose: np.ndarray) -> np.ndarray:
+            alone, values = Bundle(self.lens, [view], pose[None]), intrinsics(self.lens)
+            found = least_squares(lambda p: alone._misses(values, p[None]).ravel(), pose)
+            return np.asarray(found.x)
+
+        return replace(self, poses=np.array(list(map(best, self.views, self.poses))))
 
     @cached_property
     def _points(self) -> np.ndarray:

@@ -1,6 +1,6 @@
 """A ChArUco board: a chessboard with a marker in each white square."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -13,12 +13,14 @@ from calibration.lens_fit import corners
 from calibration.lens_fit.board import BoardView, CalibrationBoard
 
 # With fewer corners, a view fixes its own pose and little else.
-_LEAST_CORNERS = 8
+_LEAST_CORNERS, _LEAST_MARKERS = 8, 5
 
 
 @dataclass(frozen=True)
 class Charuco(CalibrationBoard):
-    """`size` counts squares. Both layouts are tried, and each of them mirrored."""
+    """`size` counts squares. The board may be in either layout, mirrored, or white on black, and
+    its markers may start from any id.
+    """
 
     size: tuple[int, int]
     square: float
@@ -26,16 +28,7 @@ class Charuco(CalibrationBoard):
     dictionary: str
 
     def find(self, grey: np.ndarray, name: str, thorough: bool = True) -> BoardView | None:
-        best: tuple[np.ndarray, np.ndarray] | None = None
-        for mirrored, detector in product((False, True), self._detectors):
-            pixels, ids, _, _ = detector.detectBoard(cv2.flip(grey, 1) if mirrored else grey)
-            if ids is None or len(ids) < max(_LEAST_CORNERS, len(best[0]) + 1 if best else 0):
-                continue
-            pixels = pixels.reshape(-1, 2).astype(float)
-            if mirrored:
-                pixels[:, 0] = grey.shape[1] - 1 - pixels[:, 0]
-            board = np.asarray(detector.getBoard().getChessboardCorners(), float)
-            best = board[ids.ravel().astype(int), :2], pixels
+        best = max(self._readings(grey), key=lambda found: len(found[0]), default=None)
         if best is None or np.linalg.matrix_rank(best[0] - best[0][0], 1e-5) < 2:
             return None
         # Refining again also removes the half pixel by which OpenCV 4.11 is out.
@@ -56,7 +49,8 @@ class Charuco(CalibrationBoard):
 
         def markers(name: str) -> int:
             detector = cv2.aruco.ArucoDetector(dictionary(name))
-            return sum(len(detector.detectMarkers(grey)[0]) for grey in greys)
+            both = (each for grey in greys for each in (grey, 255 - grey))
+            return sum(len(detector.detectMarkers(each)[0]) for each in both)
 
         best = max((self.dictionary, *_FAMILIES), key=markers)
         if markers(best) > 2 * max(markers(self.dictionary), len(greys)):
@@ -64,6 +58,28 @@ class Charuco(CalibrationBoard):
         if markers(best) > 2 * len(greys):
             return "Check --charuco, which counts squares across and then down."
         return None
+
+    def _readings(self, grey: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Points and pixels, for each way of reading the image that makes sense of its markers."""
+        detectors, finder = self._detectors, cv2.aruco.ArucoDetector(dictionary(self.dictionary))
+        count = self.size[0] * self.size[1] // 2
+        for inverted, mirrored in product((False, True), repeat=2):
+            image = cv2.flip(grey, 1) if mirrored else grey
+            image = 255 - image if inverted else image
+            quads, ids, _ = finder.detectMarkers(image)
+            if len(quads) < _LEAST_MARKERS:
+                continue
+            for first, detector in product(_first_ids(ids.ravel(), count), detectors):
+                own = np.flatnonzero((ids >= first) & (ids < first + count)).tolist()
+                pixels, found, _, _ = detector.detectBoard(
+                    image, None, None, [quads[index] for index in own], ids[own] - first
+                )
+                if found is not None and len(found) >= _LEAST_CORNERS:
+                    pixels = pixels.reshape(-1, 2).astype(float)
+                    if mirrored:
+                        pixels[:, 0] = grey.shape[1] - 1 - pixels[:, 0]
+                    board = np.asarray(detector.getBoard().getChessboardCorners(), float)
+                    yield board[found.ravel().astype(int), :2], pixels
 
     @cached_property
     def _detectors(self) -> list[cv2.aruco.CharucoDetector]:
@@ -80,6 +96,16 @@ class Charuco(CalibrationBoard):
             board.setLegacyPattern(legacy)
             detectors.append(cv2.aruco.CharucoDetector(board))
         return detectors
+
+
+def _first_ids(ids: np.ndarray, count: int) -> list[int]:
+    """Those from which a board of `count` markers would hold the most of these.
+
+    If part of the board is out of sight, a wrong one may pass. That only moves the board's origin.
+    """
+    firsts = np.arange(ids.max() + 1)[:, None]
+    held = ((ids >= firsts) & (ids < firsts + count)).sum(1)
+    return list(np.flatnonzero(held == max(held.max(), _LEAST_MARKERS)).tolist())
 
 
 _FAMILIES = ("4X4_1000", "5X5_1000", "6X6_1000", "7X7_1000", "ARUCO_ORIGINAL", "APRILTAG_36H11")

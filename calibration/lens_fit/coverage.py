@@ -22,7 +22,7 @@ _ENOUGH_SHARE = 0.25
 # and these codes, and fills this share of the circle round it.
 _DISC_PX, _LIT_RATIO, _LIT_CODES, _ROUND_SHARE = 160, 1.3, 10, 0.85
 # No mirror or lens sees farther than this from its axis.
-_WIDEST_RADIANS = np.radians(135)
+WIDEST_RADIANS = np.radians(135)
 
 
 def lit_cells(greys: Sequence[np.ndarray]) -> np.ndarray:
@@ -54,30 +54,41 @@ class Coverage:
 
     def within(self, lens: Lens) -> "Coverage":
         """Without the cells beyond this lens's field, such as a lit room round a mirror."""
-        cells = (np.indices((_CELLS, _CELLS)).T + 0.5) / _CELLS
-        in_field = lens.unproject(cells * self.size)[..., 2] > np.cos(_WIDEST_RADIANS)
+        in_field = lens.unproject(self._middles)[..., 2] > np.cos(WIDEST_RADIANS)
         usable = self._usable & in_field
         return Coverage(self.size, usable) if usable.any() else self
 
-    def share(self, views: Sequence[BoardView]) -> float:
-        return float(self._visited(views)[self._usable].mean())
+    def lit_px(self, lens: Lens) -> float:
+        """How far the usable part reaches from this lens's centre, to the far side of its cells."""
+        offsets = abs(self._middles[self._usable] - (lens.cx, lens.cy))
+        return float(np.hypot(*(offsets + np.divide(self.size, 2 * _CELLS)).T).max())
 
-    def wanting(self, views: Sequence[BoardView]) -> list[str]:
-        """The ninths of the usable part that have seen too little of the board."""
-        visited = self._visited(views)
+    def share(self, views: Sequence[BoardView]) -> float:
+        return float(self.visited(views)[self._usable].mean())
+
+    def wanting(self, views: Sequence[BoardView]) -> dict[str, np.ndarray]:
+        """The ninths of the usable part that have seen too little of the board.
+
+        Each comes with the middle of what it lacks, in pixels.
+        """
+        lacking = self._usable & ~self.visited(views)
         rows, columns = (np.array_split(np.unique(axis), 3) for axis in np.nonzero(self._usable))
-        regions = []
+        regions = {}
         for row, column in product(range(3), repeat=2):
             ninth = np.ix_(rows[row], columns[column])
-            if (visited & self._usable)[ninth].sum() < _ENOUGH_SHARE * self._usable[ninth].sum():
-                regions.append(_REGIONS[row][column])
+            if lacking[ninth].sum() > (1 - _ENOUGH_SHARE) * self._usable[ninth].sum():
+                regions[_REGIONS[row][column]] = self._middles[ninth][lacking[ninth]].mean(0)
         return regions
 
     def advice(self, views: Sequence[BoardView]) -> str:
         regions = ", ".join(self.wanting(views))
         return regions and f"The board is still needed at the image's {regions}."
 
-    def _visited(self, views: Sequence[BoardView]) -> np.ndarray:
+    @property
+    def _middles(self) -> np.ndarray:
+        return np.asarray((np.indices((_CELLS, _CELLS)).T + 0.5) / _CELLS * self.size)
+
+    def visited(self, views: Sequence[BoardView]) -> np.ndarray:
         grid = np.zeros((_CELLS, _CELLS), np.uint8)
         for view in views:
             cells = (view.pixels / self.size * _CELLS).astype(np.int32)

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
 from calibration.lens import Lens
 from calibration.lens_fit.board import BoardView
-from calibration.lens_fit.bundle import Bundle, intrinsics, with_intrinsics
+from calibration.lens_fit.bundle import Bundle
 from calibration.models import Fisheye, Mirror, Pinhole
+from calibration.refit import Form, nearest
 
 
 def board_pose(points: np.ndarray, rays: np.ndarray) -> np.ndarray:
@@ -55,19 +55,10 @@ def scan(views: Sequence[BoardView], size: tuple[int, int]) -> Bundle:
 
 def converted(bundle: Bundle, model: str) -> Bundle | None:
     """The same views with the nearest lens of another model; None if it cannot hold them."""
-    old, rays = bundle.lens, bundle.in_camera(bundle.poses)
-    lens: Lens
-    if model == Pinhole.model and bundle.off_axis.max() < np.radians(80):
-        lens = Pinhole(old.size, old.fx, old.fy, old.cx, old.cy, (0.0,) * 5)
-    elif model == Mirror.model:
-        lens = Mirror(old.size, 2 * old.fx, 2 * old.fy, old.cx, old.cy, (1.0, 0, 0, 0, 0))
-    else:
-        return bundle if model == old.model else None
-    target = old.project_unchecked(rays)
-    nearest = least_squares(
-        lambda values: (with_intrinsics(lens, values).project_unchecked(rays) - target).ravel(),
-        intrinsics(lens),
-        x_scale="jac",
-        max_nfev=30,
-    )
-    return Bundle(with_intrinsics(lens, nearest.x), bundle.views, bundle.poses)
+    if model == bundle.lens.model:
+        return bundle
+    if model == Pinhole.model and bundle.off_axis.max() > np.radians(80):
+        return None
+    form = Form(Pinhole if model == Pinhole.model else Mirror, 5)
+    lens = nearest(bundle.lens, form, bundle.in_camera(bundle.poses), evaluations=30)
+    return Bundle(lens, bundle.views, bundle.poses)

@@ -7,11 +7,12 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from calibration.errors import CalibrationError
-from calibration.lens_fit import first_guess, uncertainty
+from calibration.lens_fit import first_guess, rim, uncertainty
 from calibration.lens_fit.board import BoardView
 from calibration.lens_fit.bundle import Bundle
-from calibration.lens_fit.coverage import Coverage
+from calibration.lens_fit.coverage import WIDEST_RADIANS, Coverage
 from calibration.lens_fit.uncertainty import Uncertainty
+from calibration.models import Mirror
 
 MODELS = ("pinhole", "fisheye", "mirror")
 # With fewer, leaving one out says nothing about the error.
@@ -23,20 +24,40 @@ _WORST_SCALE_SIGMA = 0.015
 _LEAST_TILT_SPREAD = np.radians(15)
 # With less of the image covered, most of the distortion would be extrapolated.
 _LEAST_COVERAGE = 0.2
+# Within this angle of its axis, a mirror shows only the camera.
+_BLIND_MIDDLE = np.radians(20)
+# A mirror's ξ is at most 1, though a fit's may be a little more. A fisheye's is nearer 2.
+_MOST_MIRROR_XI = 1.3
 
 
 @dataclass(frozen=True)
 class LensFit:
     """`held_out` is by model, in pixels. `bearing_sigma` is its median and its worst over the
-    corners, in radians. `rejected` names the views that did not fit.
+    corners, in radians. `rejected` names the views that did not fit. `kind` is what the lens
+    is, which its model need not say: the mirror's model also suits some fisheyes. The picture
+    reaches `lit_px` from the centre.
     """
 
+    kind: str
+    lit_px: float
     bundle: Bundle
     uncertainty: Uncertainty
     held_out: dict[str, float]
     bearing_sigma: tuple[float, float]
     rejected: list[str]
     rejected_corners: int
+
+    @property
+    def reach(self) -> float:
+        """The angle off axis of the farthest corner."""
+        return float(self.bundle.off_axis.max())
+
+    @property
+    def rim(self) -> float:
+        """The same for the picture's farthest lit pixel that has a ray."""
+        lens = self.bundle.lens
+        angles = np.linspace(0, min(lens.max_angle, WIDEST_RADIANS), 500)
+        return max(self.reach, float(np.interp(self.lit_px, lens.radius_px(angles), angles)))
 
 
 def fit_lens(
@@ -60,15 +81,17 @@ def fit_lens(
     # All models are judged on the same corners: those that the best of them believes.
     kept = _believable(min(fits.values(), key=lambda fit: float(np.median(fit.errors))))
     fits = {name: _keeping(fit, kept, coverage).solved() for name, fit in fits.items()}
-    weighed = {name: uncertainty.cross_validate(fit) for name, fit in fits.items()}
-    held_out = {name: found.held_out for name, found in weighed.items()}
-    chosen = _choose(held_out, general)
-    bundle = fits[chosen]
-    sigmas = uncertainty.bearing_sigmas(bundle, weighed[chosen], bundle.pixels)
+    held_out = {name: uncertainty.cross_validate(fit).held_out for name, fit in fits.items()}
+    best = fits[_choose(held_out, general)]
+    bundle = rim.unfolded(best, lit_px := coverage.lit_px(best.lens))
+    doubt = uncertainty.cross_validate(bundle)
+    sigmas = uncertainty.bearing_sigmas(bundle, doubt, bundle.pixels)
     used = {view.name for view in bundle.views}
     result = LensFit(
+        model or _kind(bundle),
+        lit_px,
         bundle,
-        weighed[chosen],
+        doubt,
         held_out,
         (float(np.median(sigmas)), float(sigmas.max())),
         [view.name for view in views if view.name not in used],
@@ -105,13 +128,21 @@ def _choose(held_out: dict[str, float], general: Bundle) -> str:
     """
     lens = general.lens
     wide = np.hypot(*lens.size) / 2 > np.radians(62) * lens.fx
-    usual, allowance = ("fisheye", 0.9) if wide else ("pinhole", 0.8)
-    # Corners beyond 90° round an empty middle are what a mirror gives. The fisheye's polynomial
-    # can follow such a ring more closely, but only by inventing the middle, where its scale
-    # on the axis can be 15% out.
-    if general.off_axis.max() > np.radians(90) and general.off_axis.min() > np.radians(20):
-        usual, allowance = "mirror", 0.5
-    return min(held_out, key=lambda name: held_out[name] * (allowance if name == usual else 1))
+    allowances = {"fisheye": 0.9} if wide else {"pinhole": 0.8}
+    # The fisheye's polynomial can follow a mirror's ring more closely, but only by inventing the
+    # middle, where its scale on the axis can be 15% out.
+    ring = general.off_axis.max() > np.radians(90) and general.off_axis.min() > _BLIND_MIDDLE
+    # Any other lens needs good cause to take the mirror's model, which ROS cannot hold.
+    allowances["mirror"] = 0.5 if ring else 2.0
+    return min(held_out, key=lambda name: held_out[name] * allowances.get(name, 1))
+
+
+def _kind(bundle: Bundle) -> str:
+    lens = bundle.lens
+    if isinstance(lens, Mirror):
+        seen_ahead = bundle.off_axis.min() < _BLIND_MIDDLE
+        return "fisheye" if seen_ahead or lens.coefficients[0] > _MOST_MIRROR_XI else "mirror"
+    return lens.model
 
 
 def _require_enough(views: Sequence[BoardView], coverage: Coverage) -> None:

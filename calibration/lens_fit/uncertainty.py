@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from calibration.lens_fit.bundle import Bundle, intrinsics, with_intrinsics
+from calibration.lens import intrinsics, with_intrinsics
+from calibration.lens_fit.bundle import Bundle
 
 
 @dataclass(frozen=True)

@@ -2,23 +2,25 @@
 
 import json
 import math
-import re
-from collections import Counter
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from diskform.cli import options, terminal
-from diskform.config.choices import LensModel
+from diskform.cli import board_options, options, terminal
+from diskform.config.choices import LIVE_PORT, LOOPBACK, LensModel
 from diskform.errors import UsageError
 
 if TYPE_CHECKING:
-    from calibration.lens_fit.board import CalibrationBoard
-    from calibration.lens_fit.solver import LensFit
+    from calibration.files.lens_file import Mode
+    from calibration.lens_fit.collector import Collector
+    from diskform.setup.lens_page import Written
+    from diskform.setup.lens_views import Capture, Live
 
-_MOST_LISTED = 12
-_USUAL_SQUARE = 0.025
+_USUAL_SECONDS = 300
 
 
 def lens(
@@ -31,141 +33,129 @@ def lens(
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The lens file to write.")],
-    board: Annotated[
-        str | None,
-        typer.Option(
-            metavar="9x6",
-            help="A chessboard's inner corners.",
-            show_default="the ChArUco board of `diskform print`",
-        ),
-    ] = None,
-    charuco: Annotated[
-        str | None, typer.Option(metavar="8x8", help="A ChArUco board's squares.")
-    ] = None,
-    aprilgrid: Annotated[
-        str | None, typer.Option(metavar="6x6", help="A Kalibr AprilGrid's tagCols and tagRows.")
-    ] = None,
-    circles: Annotated[
-        str | None,
-        typer.Option(metavar="4x11", help="A circle grid's circles in a row, and its rows."),
-    ] = None,
-    tag_spacing: Annotated[
-        float, typer.Option(min=0.05, max=0.8, callback=options.finite, help="Kalibr's tagSpacing.")
-    ] = 0.3,
-    square: Annotated[
-        float | None, typer.Option(callback=options.positive, help="A square's side, in metres.")
-    ] = None,
-    marker: Annotated[
-        float | None, typer.Option(callback=options.positive, help="A marker's side, in metres.")
-    ] = None,
-    dictionary: Annotated[str, typer.Option(help="The markers' dictionary.")] = "4X4_1000",
+    board: board_options.Board = None,
+    charuco: board_options.Charuco = None,
+    aprilgrid: board_options.AprilGrid = None,
+    circles: board_options.Circles = None,
+    tag_spacing: board_options.TagSpacing = board_options.TAG_SPACING,
+    square: board_options.Square = None,
+    marker: board_options.Marker = None,
+    dictionary: board_options.Dictionary = board_options.DICTIONARY,
     model: Annotated[LensModel | None, typer.Option(show_default="by held-out error")] = None,
     seconds: Annotated[
-        float, typer.Option(callback=options.positive, help="The longest live capture.")
-    ] = 300,
+        float | None,
+        typer.Option(
+            callback=options.positive,
+            help="The longest live capture.",
+            show_default=f"{_USUAL_SECONDS}; with --web, until Finish",
+        ),
+    ] = None,
     as_json: options.Json = False,
+    web: Annotated[
+        bool, typer.Option("--web", help="Serve a page that shows where to hold the board.")
+    ] = False,
+    web_host: options.WebHost = None,
+    web_port: options.WebPort = None,
+    web_token: options.WebToken = None,
 ) -> None:
     """Fit a lens model to views of a board. No first guess is needed."""
-    from calibration.files.lens_file import lens_text
-    from calibration.lens_fit.solver import fit_lens
-    from diskform.report import lens_pictures
-    from diskform.setup.calibrate_lens import gather
-    from diskform_files.writing import make_folder, replace_keeping_backup, write_atomically
+    from calibration.files.lens_file import read_mode
+    from diskform.setup import lens_views
+    from diskform_files.writing import make_folder
 
     sizes = {"--board": board, "--charuco": charuco, "--aprilgrid": aprilgrid, "--circles": circles}
-    target = _board(sizes, square, marker, dictionary, tag_spacing)
-    if out.is_dir() or out.resolve() == Path(source).resolve():
+    target = board_options.chosen_board(sizes, square, marker, dictionary, tag_spacing)
+    path, fitter = Path(source), _Fitter(out, model, as_json)
+    if out.is_dir() or out.resolve() == path.resolve():
         raise UsageError(f"--out: {out} is a folder or the source. Name a file, such as lens.yaml.")
+    web |= (web_host, web_port, web_token) != (None, None, None)
+    if web and not lens_views.is_camera(source):
+        raise UsageError(
+            f"--web shows a live camera, and {source} is none. Name a camera or a robot file."
+        )
     make_folder(out.parent)
-    say = (terminal.err if as_json else terminal.out).print
-    with terminal.progress_bar("Finding the board", None, " images") as progress:
-        collector, mode = gather(source, target, seconds, say, progress)
-    views = collector.views()
-    for line in _skips(collector.skipped):
-        say(line)
-    with terminal.progress_bar("Fitting", None):
-        fit = fit_lens(views, collector.size, model and model.value, collector.coverage)
-
-    backup = replace_keeping_backup(out, lens_text(fit.bundle.lens, mode))
-    pictures = [out.with_name(f"{out.stem}.{name}.png") for name in ("coverage", "residuals")]
-    write_atomically(pictures[0], lens_pictures.coverage_png(fit))
-    write_atomically(pictures[1], lens_pictures.residuals_png(fit))
-    figures = _figures(fit)
-    say(_summary(fit))
-    say(f"Wrote {out}, {pictures[0].name} and {pictures[1].name}.")
-    if backup:
-        say(f"The earlier lens is in {backup}.")
-    if as_json:
-        print(json.dumps(figures))
+    if not lens_views.is_camera(source):
+        gather = lens_views.from_photos if path.is_dir() else lens_views.from_video
+        with terminal.progress_bar("Finding the board", None, " images") as progress:
+            collector = gather(path, target, progress)
+        fitter.finish(collector, read_mode(path / lens_views.MODE_FILE))
+        return
+    seconds = seconds or (math.inf if web else _USUAL_SECONDS)
+    with lens_views.live(source, target, seconds, watched=web) as live:
+        capture = lens_views.Capture(target, out, live.mode)
+        try:
+            if web:
+                _on_a_page(capture, live, fitter, web_host, web_port, options.token(web_token))
+            else:
+                _in_the_terminal(capture, live, fitter)
+        finally:
+            if capture.kept:
+                fitter.say(f"The views are in {capture.folder}. To fit again, give that as SOURCE.")
 
 
-def _board(
-    sizes: dict[str, str | None],
-    square: float | None,
-    marker: float | None,
-    dictionary: str,
-    spacing: float,
-) -> "CalibrationBoard":
-    """`sizes` is by option. The lens does not depend on the board's scale, so that may be left."""
-    from calibration.lens_fit.aprilgrid import AprilGrid
-    from calibration.lens_fit.charuco import PRINTED, Charuco
-    from calibration.lens_fit.chessboard import Chessboard
-    from calibration.lens_fit.circle_grid import CircleGrid
+@dataclass
+class _Fitter:
+    out: Path
+    model: LensModel | None
+    as_json: bool
+    written: "Written | None" = None
 
-    given = {option: text for option, text in sizes.items() if text}
-    if len(given) > 1:
-        raise UsageError(f"{' and '.join(given)} are different boards. Give one, not both.")
-    if not given:
-        return PRINTED
-    ((option, text),) = given.items()
-    sides = re.fullmatch(r"(\d{1,2})\s*[x×,]\s*(\d{1,2})", text.strip().lower())
-    if not sides or min(size := (int(sides[1]), int(sides[2]))) < 3:
-        raise UsageError(f"{text} is no board size. Write one such as 9x6, each side 3 or more.")
-    if option == "--charuco":
-        if not (square and marker):
-            raise UsageError("--charuco needs --square and --marker, each a side in metres.")
-        return Charuco(size, square, marker, dictionary)
-    square = square or _USUAL_SQUARE
-    if option == "--aprilgrid":
-        return AprilGrid(size, square, spacing)
-    return Chessboard(size, square) if option == "--board" else CircleGrid(size, square)
+    @property
+    def say(self) -> Callable[[str], None]:
+        return (terminal.err if self.as_json else terminal.out).print
 
+    def finish(self, collector: "Collector", mode: "Mode") -> "Written":
+        from calibration.files.lens_file import lens_text
+        from calibration.lens_fit.solver import fit_lens
+        from diskform.report import lens_pictures, lens_summary
+        from diskform.setup.lens_page import Written
+        from diskform_files.writing import replace_keeping_backup, write_atomically
 
-def _skips(skipped: dict[str, str]) -> list[str]:
-    if len(skipped) <= _MOST_LISTED:
-        return [f"Skipped {name}: {reason}" for name, reason in skipped.items()]
-    reasons = Counter(re.sub(" as .*", " as another", reason) for reason in skipped.values())
-    return [f"Skipped {count} images: {reason}" for reason, count in reasons.items()]
+        views, out, model = collector.views(), self.out, self.model and self.model.value
+        for line in lens_summary.skips(collector.skipped):
+            self.say(line)
+        with terminal.progress_bar("Fitting", None):
+            fit = fit_lens(views, collector.size, model, collector.coverage)
+        backup = replace_keeping_backup(out, lens_text(fit.bundle.lens, mode))
+        pictures = [out.with_name(f"{out.stem}.{name}.png") for name in ("coverage", "residuals")]
+        write_atomically(pictures[0], lens_pictures.coverage_png(fit))
+        write_atomically(pictures[1], lens_pictures.residuals_png(fit))
+        self.written = Written(lens_summary.of_fit(fit), out, pictures[0])
+        self.say(f"{self.written.summary}\nWrote {out}, {pictures[0].name} and {pictures[1].name}.")
+        if backup:
+            self.say(f"The earlier lens is in {backup}.")
+        if self.as_json:
+            print(json.dumps(lens_summary.figures(fit)))
+        return self.written
 
 
-def _figures(fit: "LensFit") -> dict[str, object]:
-    bundle, found = fit.bundle, fit.bundle.lens
-    fx, fy = found.pixels_per_radian
-    return {
-        "model": found.model,
-        "views_used": len(bundle.views),
-        "rms_px": bundle.rms,
-        "fx": fx,
-        "fy": fy,
-        "cx": found.cx,
-        "cy": found.cy,
-        "held_out_px": fit.held_out,
-        "bearing_sigma_deg": math.degrees(fit.bearing_sigma[0]),
-    }
+def _in_the_terminal(capture: "Capture", live: "Live", fitter: _Fitter) -> None:
+    collector, said = capture.collector, ""
+    fitter.say("Move the board slowly through the whole view, and tilt it. Ctrl-C ends early.")
+    with suppress(KeyboardInterrupt):
+        for image in live.frames:
+            if capture.offer(image):
+                if collector.complete:
+                    break
+                fitter.say(f"Kept view {capture.kept}. {collector.advice}")
+            elif collector.hint not in (None, said):
+                fitter.say(said := str(collector.hint))
+    fitter.finish(collector, live.mode)
 
 
-def _summary(fit: "LensFit") -> str:
-    bundle, found = fit.bundle, fit.bundle.lens
-    held_out = ", ".join(f"{name} {error:.3f}" for name, error in fit.held_out.items())
-    typical, worst = map(math.degrees, fit.bearing_sigma)
-    reach = (
-        f"{math.degrees(bundle.off_axis.min()):.0f}° to {math.degrees(bundle.off_axis.max()):.0f}°"
-    )
-    return (
-        "".join(f"Rejected {name}: its corners do not fit\n" for name in fit.rejected)
-        + f"A {found.model} lens, from {len(bundle.views)} views and {len(bundle.owner)} corners "
-        f"({fit.rejected_corners} rejected), {reach} off axis.\n"
-        f"Scale {found.pixels_per_radian[0]:.1f} px/rad, centre ({found.cx:.1f}, {found.cy:.1f}).\n"
-        f"Error {bundle.rms:.3f} px RMS. On held-out views: {held_out}.\n"
-        f"Bearing uncertainty {typical:.3f}° typically, and {worst:.3f}° at the worst corner."
-    )
+def _on_a_page(
+    capture: "Capture",
+    live: "Live",
+    fitter: _Fitter,
+    host: str | None,
+    port: int | None,
+    token: str | None,
+) -> None:
+    from diskform.setup.lens_page import LensPage
+
+    with suppress(KeyboardInterrupt), closing(LensPage(capture)) as page:
+        address = page.start(host or LOOPBACK, LIVE_PORT if port is None else port, token)
+        fitter.say(f"Open {address} and follow it. Finish, or Ctrl-C here, fits the lens.")
+        page.run(live.frames, lambda: fitter.finish(capture.collector, live.mode))
+    if not fitter.written:
+        fitter.finish(capture.collector, live.mode)

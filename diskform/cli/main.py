@@ -15,6 +15,7 @@ from diskform.cli import (
     doctor,
     examples,
     fleet,
+    lens,
     new,
     print_sheets,
     replay,
@@ -48,9 +49,8 @@ for task, commands in _TASKS.items():
     for command in commands:
         name = command.__name__.removesuffix("_sheets")
         app.command(name, rich_help_panel=task, epilog=example(name))(command)
-app.add_typer(
-    calibrate.app, name="calibrate", rich_help_panel="Set up a robot", epilog=example("calibrate")
-)
+for name, group in (("calibrate", calibrate.app), ("lens", lens.app)):
+    app.add_typer(group, name=name, rich_help_panel="Set up a robot", epilog=example(name))
 
 
 def _show_version(asked: bool) -> None:

@@ -20,6 +20,9 @@ EXAMPLES = {
     "calibrate colors": _FILES,
     "calibrate wheels": _FILES,
     "calibrate mask": _FILES,
+    "lens": "show lens.yaml",
+    "lens show": "lens.yaml old.yaml --photos photos --board 9x6",
+    "lens convert": "lens.yaml --format opencv --out lens.xml",
 }
 
 

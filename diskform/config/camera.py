@@ -109,7 +109,7 @@ class CameraConfig(Part[CameraSection]):
         masks = [[(u * scale, v * scale) for u, v in polygon] for polygon in self.keys.masks]
         changes = {
             "calibration": str(path),
-            "calibration_camera": None,
+            **dict.fromkeys(("calibration_camera", "calibration_model", "calibration_size")),
             "masks": masks,
             "size": None,
         }

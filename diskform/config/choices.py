@@ -29,6 +29,19 @@ class LensModel(StrEnum):
     MIRROR = "mirror"
 
 
+class StatedModel(StrEnum):
+    PINHOLE = "pinhole"
+    FISHEYE = "fisheye"
+
+
+class LensFormat(StrEnum):
+    ROS = "ros"
+    OPENCV = "opencv"
+    KALIBR = "kalibr"
+    MRCAL = "mrcal"
+    COLMAP = "colmap"
+
+
 class Frames(StrEnum):
     NONE = "none"
     JPEG = "jpeg"

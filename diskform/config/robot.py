@@ -1,5 +1,6 @@
 """The robot file, which describes one machine."""
 
+import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from diskform.config.drive import GOOD_LAG, ROS, DriveConfig
 from diskform.config.robot_schema import STIFFEST, CameraSection, DriveSection, RobotFile
 from diskform.config.schema import hex_colour
 from diskform.config.team import Team
+from diskform.config.unused_keys import unused_keys
 from diskform_files.document import Document
 from vision.robots.detector import Detector
 
@@ -30,10 +32,10 @@ _BUILT_IN: dict[str, dict[str, object]] = {
         "layout": "differential",
         "wheel_radius": 0.036,
         "wheel_base": 0.235,
-        "length": 0.2,
         "counts_per_turn": 1000,
     },
 }
+_ROS_LENGTH = 0.2
 
 # The loop is tuned for a slow computer. A better one only adds margin.
 _SLOWEST_FPS = 15
@@ -146,9 +148,13 @@ def _given(section: schema.Section) -> dict[str, object]:
 def load_robot(name: str | Path = REFERENCE) -> Robot:
     """Read a robot file, or a packaged example by its name."""
     file, document = schema.read(RobotFile, schema.find_file(name, ".robot.yaml"))
+    for key, reason in unused_keys(file):
+        warnings.warn(str(document.error(key, f"this is not used, since {reason}.")), stacklevel=2)
     camera = CameraConfig(file.camera or CameraSection(), document, ("camera",))
     keys = file.drive or DriveSection()
     built_in = _BUILT_IN.get(keys.protocol or "", {})
+    if keys.protocol == ROS and keys.layout == "mecanum":
+        built_in = built_in | {"length": _ROS_LENGTH}
     keys = keys.model_copy(update={k: v for k, v in built_in.items() if getattr(keys, k) is None})
     drive = DriveConfig(keys, document, ("drive",))
     return Robot(file, document, camera, drive)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import combinations
@@ -100,6 +101,11 @@ class Team:
         self.headings = {
             robot: math.radians(member.heading_deg or 0) for robot, member in members.items()
         }
+        for robot in (n for n in members if members[n].heading_deg and not members[n].start):
+            unused = "this is not used, since a robot with no `start` is placed at random."
+            warnings.warn(
+                str(self.error(("robots", str(robot), "heading_deg"), unused)), stacklevel=2
+            )
         self.margins = Margins(**self._file.control.model_dump())
         self.has_own_edges = self._file.edges is not None
         leader = self._file.leader

@@ -7,25 +7,28 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from calibration import compare
 from calibration.lens_fit import uncertainty
 from calibration.lens_fit.solver import LensFit
 
 
 def coverage_png(fit: LensFit) -> bytes:
-    width, height = fit.bundle.lens.size
-    grid = np.dstack(np.meshgrid(np.linspace(0, width - 1, 60), np.linspace(0, height - 1, 60)))
+    grid = compare.pixel_grid(fit.bundle.lens, 60)
     degrees = np.degrees(uncertainty.bearing_sigmas(fit.bundle, fit.uncertainty, grid))
-    figure = Figure(figsize=(7.5, 6), layout="constrained")
-    axes = _image_axes(figure.subplots(), fit, "Corners, over the uncertainty of each pixel's ray")
-    shading = axes.pcolormesh(
-        *grid.transpose(2, 0, 1),
-        degrees,
-        norm=LogNorm(0.003, 3),
-        cmap="RdYlGn_r",
-        shading="gouraud",
-    )
+    title = "Corners, over the uncertainty of each pixel's ray"
+    figure, axes = _shaded(grid, degrees, fit.bundle.lens.size, title, "one standard deviation")
     axes.scatter(fit.bundle.pixels[:, 0], fit.bundle.pixels[:, 1], s=2, color="k")
-    figure.colorbar(shading, label="one standard deviation (degrees)", format="%g", shrink=0.7)
+    return _png(figure)
+
+
+def difference_png(difference: compare.Difference, size: tuple[int, int]) -> bytes:
+    title = "How far two lenses' bearings differ, with rings of angle off axis"
+    pixels, apart = difference.pixels, np.degrees(difference.apart)
+    figure, axes = _shaded(pixels, apart, size, title, "the angle between their rays")
+    rings = axes.contour(
+        *pixels.transpose(2, 0, 1), np.degrees(difference.off_axis), colors="k", linewidths=0.6
+    )
+    axes.clabel(rings, fmt="%g°")
     return _png(figure)
 
 
@@ -33,7 +36,7 @@ def residuals_png(fit: LensFit) -> bytes:
     bundle, figure = fit.bundle, Figure(figsize=(12, 5.2), layout="compressed")
     field, by_angle = figure.subplots(1, 2, width_ratios=[3, 2])
     magnified = max(1, round(0.015 * max(bundle.lens.size) / bundle.rms))
-    _image_axes(field, fit, f"Misses, {magnified} times their size, coloured by view")
+    _image_axes(field, bundle.lens.size, f"Misses, {magnified} times their size, coloured by view")
     arrows = (*bundle.pixels.T, *bundle.misses.T, bundle.owner % 10)
     field.quiver(
         *arrows, angles="xy", scale_units="xy", scale=1 / magnified, width=0.003, cmap="tab10"
@@ -45,8 +48,21 @@ def residuals_png(fit: LensFit) -> bytes:
     return _png(figure)
 
 
-def _image_axes(axes: Axes, fit: LensFit, title: str) -> Axes:
-    width, height = fit.bundle.lens.size
+def _shaded(
+    grid: np.ndarray, degrees: np.ndarray, size: tuple[int, int], title: str, label: str
+) -> tuple[Figure, Axes]:
+    """Pixels with no ray are left white."""
+    figure = Figure(figsize=(7.5, 6), layout="constrained")
+    axes, shown = _image_axes(figure.subplots(), size, title), np.maximum(degrees, 1e-6)
+    shading = axes.pcolormesh(
+        *grid.transpose(2, 0, 1), shown, norm=LogNorm(0.003, 3), cmap="RdYlGn_r", shading="gouraud"
+    )
+    figure.colorbar(shading, label=f"{label} (degrees)", format="%g", shrink=0.7)
+    return figure, axes
+
+
+def _image_axes(axes: Axes, size: tuple[int, int], title: str) -> Axes:
+    width, height = size
     axes.set(xlim=(0, width), ylim=(height, 0), aspect="equal", title=title)
     axes.set(xlabel="x (px)", ylabel="y (px)")
     return axes

@@ -7,8 +7,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from calibration.errors import CalibrationError
+from calibration.lens import intrinsics
 from calibration.lens_fit.board import BoardView
-from calibration.lens_fit.bundle import Bundle, intrinsics
+from calibration.lens_fit.bundle import Bundle
 from calibration.lens_fit.first_guess import posed
 from calibration.lens_fit.solver import fit_lens
 from calibration.lens_fit.uncertainty import cross_validate

@@ -117,6 +117,8 @@ class PiCamera:
             focus = _FOCUS_DIOPTRES if settings.focus is None else settings.focus
             controls |= {"AfMode": 0, "LensPosition": focus}
             mode["focus"] = [focus]
+        elif settings.focus is not None:
+            warnings.warn("camera.focus is not used, since this lens has no motor.", stacklevel=2)
         camera.configure(
             camera.create_video_configuration(
                 main={"size": size, "format": "RGB888"},  # B, G, R in memory.

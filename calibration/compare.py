@@ -1,0 +1,46 @@
+"""How far two lenses differ."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from calibration.lens import Lens
+
+# The turn between two lenses is found from this share of their pixels, nearest the axis, since
+# both were measured best there.
+_MIDDLE_SHARE = 0.5
+
+
+class Difference(NamedTuple):
+    """In radians. `apart` is NaN at those `pixels` where either lens has no ray."""
+
+    pixels: np.ndarray
+    off_axis: np.ndarray
+    apart: np.ndarray
+    turn: float
+
+
+def pixel_grid(lens: Lens, count: int) -> np.ndarray:
+    """(count, count, 2), from corner to corner."""
+    return np.dstack(np.meshgrid(*(np.linspace(0, side - 1, count) for side in lens.size)))
+
+
+def off_axis(rays: np.ndarray) -> np.ndarray:
+    return np.asarray(np.arctan2(np.hypot(rays[..., 0], rays[..., 1]), rays[..., 2]))
+
+
+def between(rays: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The angles between unit rays."""
+    return np.asarray(2 * np.arcsin(np.linalg.norm(rays - others, axis=-1) / 2))
+
+
+def difference(lens: Lens, other: Lens) -> Difference:
+    """A turn of the whole camera is taken out, since it cannot be told from a shifted centre."""
+    pixels = pixel_grid(lens, 160)
+    rays, others = lens.unproject(pixels), other.unproject(pixels)
+    angles = np.where(np.isfinite(others[..., 0]), off_axis(rays), np.nan)
+    middle = angles <= np.nanquantile(angles, _MIDDLE_SHARE)
+    turn = Rotation.align_vectors(rays[middle], others[middle])[0]
+    apart = between(rays, others @ turn.as_matrix().T)
+    return Difference(pixels, angles, apart, float(turn.magnitude()))

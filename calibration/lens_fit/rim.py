@@ -1,0 +1,52 @@
+"""The rim of the picture, which the board did not reach.
+
+A polynomial is free to do anything there, even to turn back, which leaves pixels with no ray. Real
+lenses carry on smoothly. So the fit is drawn gently toward a curve that cannot fold.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from calibration.lens_fit.bundle import Anchors, Bundle
+from calibration.lens_fit.coverage import WIDEST_RADIANS
+
+# Beyond the board, a real lens's scale is within about this share of that curve's.
+_SCALE_DOUBT = 0.1
+# No lens squeezes its rim to less than this share of the scale at the board's farthest corner.
+_LEAST_SCALE_SHARE = 0.4
+# To be out by that much costs as if a corner were missed by this many pixels. Each is tried in
+# turn, until the whole picture has rays.
+_PULLS_PX = 0.7 * 3.0 ** np.arange(6)
+_ANCHORS = 4
+
+
+def unfolded(bundle: Bundle, lit_px: float) -> Bundle:
+    """The fit again, with a ray for every pixel within `lit_px` of the centre."""
+    angles, radii = _continued(bundle, lit_px)
+    if len(angles) < 2:
+        return bundle
+    chosen = np.linspace(0, len(angles) - 1, _ANCHORS + 1)[1:].round().astype(int)
+    weights = 1 / (1 + _SCALE_DOUBT * (radii[chosen] - radii[0]))
+    for pull in _PULLS_PX:
+        anchors = Anchors(angles[chosen], radii[chosen], pull * weights)
+        bundle = replace(bundle, anchors=anchors).solved()
+        if bundle.lens.max_radius_px >= radii[-1]:
+            break
+    return bundle
+
+
+def _continued(bundle: Bundle, lit_px: float) -> tuple[np.ndarray, np.ndarray]:
+    """Angles and radii from the farthest corner to the rim.
+
+    The scale dr/dθ goes on as exp(a + b·θ²), which is close to each classical projection.
+    """
+    lens, reach = bundle.lens, bundle.off_axis.max()
+    measured = np.linspace(bundle.off_axis.min(), reach, 50)
+    scales = np.gradient(lens.radius_px(measured), measured)
+    trend = np.polyfit(measured**2, np.log(np.maximum(scales, 1e-3)), 1)
+    angles, step = np.linspace(reach, max(reach, WIDEST_RADIANS), 2000, retstep=True)
+    scales = np.exp(np.polyval(trend, angles**2))
+    growth = step * np.maximum(scales, _LEAST_SCALE_SHARE * scales[0])
+    radii = lens.radius_px(np.array(reach)) + np.cumsum(growth) - growth[0]
+    return angles[radii <= lit_px], radii[radii <= lit_px]

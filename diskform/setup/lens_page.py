@@ -1,0 +1,113 @@
+"""The page that shows where to hold the board, for a camera with no screen."""
+
+import asyncio
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from aiohttp import web
+
+from calibration.errors import CalibrationError
+from calibration.lens_fit.collector import Guidance
+from calibration.lens_fit.solver import LEAST_VIEWS
+from diskform.setup.lens_views import Capture
+from diskform.web.serving import PageServer, page
+
+_PICTURE_PX = 720
+# Blue, green, red. The page's key has the same.
+_COVERED, _CORNERS, _NEXT = (115, 158, 0), (233, 180, 86), (0, 159, 230)
+# The page asks several times a second, so in this many it has taken the result, or is closed.
+_LINGER_SECONDS = 5
+
+
+class Written(NamedTuple):
+    summary: str
+    lens_file: Path
+    coverage_picture: Path
+
+
+class LensPage(PageServer):
+    def __init__(self, capture: Capture) -> None:
+        super().__init__()
+        self._capture, self._problem = capture, ""
+        self._latest: tuple[np.ndarray, Guidance] | None = None
+        self._written: Written | None = None
+        self._finishing, self._taken = threading.Event(), threading.Event()
+
+    def run(self, frames: Iterator[np.ndarray], finish: Callable[[], Written]) -> None:
+        """Until `finish` succeeds. If the views will not do, the page says why and goes on."""
+        for image in frames:
+            self._capture.offer(image)
+            self._latest = image, self._capture.collector.guidance()
+            if self._finishing.is_set():
+                try:
+                    self._written = finish()
+                    break
+                except CalibrationError as error:
+                    self._problem = str(error)
+                    self._finishing.clear()
+        self._finishing.set()
+        self._written = self._written or finish()
+        self._taken.wait(_LINGER_SECONDS)
+
+    def _set_up(self, app: web.Application) -> None:
+        app.router.add_get("/", self._page)
+        app.router.add_get("/status", self._status)
+        app.router.add_get("/picture", self._picture)
+        app.router.add_get("/lens", self._lens)
+        app.router.add_post("/finish", self._finish)
+
+    async def _page(self, request: web.Request) -> web.Response:
+        return page(__package__, "lens.html")
+
+    async def _status(self, request: web.Request) -> web.Response:
+        guidance, written = self._latest and self._latest[1], self._written
+        return web.json_response(
+            {
+                "views": self._capture.kept,
+                "least_views": LEAST_VIEWS,
+                "covered": guidance.share if guidance else 0,
+                "seen": guidance.seen if guidance else "",
+                "advice": guidance.advice if guidance else "Waiting for the camera",
+                "fitting": self._finishing.is_set(),
+                "problem": self._problem,
+                "result": written and {"summary": written.summary, "name": written.lens_file.name},
+            }
+        )
+
+    async def _picture(self, request: web.Request) -> web.Response:
+        if self._written:
+            body = self._written.coverage_picture.read_bytes()
+            return web.Response(body=body, content_type="image/png")
+        if self._latest is None:
+            return web.Response(status=204)
+        body = await asyncio.to_thread(_drawn, *self._latest)
+        return web.Response(body=body, content_type="image/jpeg")
+
+    async def _lens(self, request: web.Request) -> web.Response:
+        if self._written is None:
+            raise web.HTTPNotFound(text="There is no lens yet. Press Finish.")
+        self._taken.set()
+        return web.Response(body=self._written.lens_file.read_bytes(), content_type="text/yaml")
+
+    async def _finish(self, request: web.Request) -> web.Response:
+        self._problem = ""
+        self._finishing.set()
+        return web.Response(status=204)
+
+
+def _drawn(image: np.ndarray, guidance: Guidance) -> bytes:
+    scale = _PICTURE_PX / max(image.shape[:2])
+    small = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    small = cv2.cvtColor(small, cv2.COLOR_GRAY2BGR) if small.ndim == 2 else small
+    covered = cv2.resize(guidance.covered.astype(np.uint8), small.shape[1::-1]) > 0
+    small[covered] = 0.7 * small[covered] + 0.3 * np.array(_COVERED)
+    for corner in np.round(scale * guidance.corners).astype(int).tolist():
+        cv2.circle(small, corner, 4, _CORNERS, cv2.FILLED, cv2.LINE_AA)
+    if guidance.next_place is not None:
+        place = np.round(scale * guidance.next_place).astype(int).tolist()
+        cv2.circle(small, place, _PICTURE_PX // 12, _NEXT, 7, cv2.LINE_AA)
+    return cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, 75])[1].tobytes()
