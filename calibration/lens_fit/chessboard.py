@@ -1,6 +1,6 @@
 """A plain chessboard."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -54,19 +54,26 @@ class Chessboard(CalibrationBoard):
     def suggestion(self, greys: Sequence[np.ndarray], ever_found: bool) -> str | None:
         photos = [searchable(grey)[0] for grey in greys]
         # That search may stop short, so it only nominates. Finding decides.
-        seen = list(filter(None, map(_largest_grid, photos)))
-        guesses = [*seen, *np.max(np.sort([seen]), axis=1).tolist()] if seen else []
-        guesses += [np.add(self.size, step) for step in _MISCOUNTS]
-        nominees = {(int(max(size)), int(min(size))) for size in guesses if min(size) >= 3}
+        grids = _sizes(filter(None, map(_largest_grid, photos)))
+        seen = grids | _sizes([np.max(list(grids), axis=0)] if grids else [])
+        guesses = _sizes(np.add(self.size, step) for step in _MISCOUNTS)
+        # For each size, whether to look thoroughly. A blind guess is not worth that, unless no
+        # grid was seen at all.
+        nominees = {size: size in seen or not seen for size in seen | guesses}
         least = np.prod(self.size) if ever_found else 0
         # Part of a board passes for a smaller one, so the largest that is found wins.
         for size in sorted(nominees, key=lambda size: (size[0] * size[1], size), reverse=True):
-            board = Chessboard(size, self.square)
-            if np.prod(size) > least and any(board.find(p, "") for p in photos[:_PHOTOS_TRIED]):
+            board, tried = Chessboard(size, self.square), photos[:_PHOTOS_TRIED]
+            if np.prod(size) > least and any(board.find(p, "", nominees[size]) for p in tried):
                 text = f"{size[0]}x{size[1]}"
                 advice = f"The photos seem to show {text} inner corners: try --board {text}."
                 return None if sorted(size) == sorted(self.size) else advice
         return None
+
+
+def _sizes(counts: Iterable[Iterable[int]]) -> set[tuple[int, int]]:
+    """Those that a board could have, with the longer side first."""
+    return {(int(long), int(short)) for short, long in map(sorted, counts) if short >= 3}
 
 
 def _largest_grid(grey: np.ndarray) -> tuple[int, int] | None:

@@ -15,9 +15,9 @@ from calibration.lens_fit.coverage import WIDEST_RADIANS
 _SCALE_DOUBT = 0.1
 # No lens squeezes its rim to less than this share of the scale at the board's farthest corner.
 _LEAST_SCALE_SHARE = 0.4
-# To be out by that much costs as if a corner were missed by this many pixels. Each is tried in
-# turn, until the whole picture has rays.
-_PULLS_PX = 0.7 * 3.0 ** np.arange(6)
+# To be out by that much costs as much as a corner that is missed by the fit's usual error. If some
+# of the picture then still has no ray, it costs so many times more.
+_PULLS = 20.0 ** np.arange(4)
 _ANCHORS = 4
 
 
@@ -28,7 +28,7 @@ def unfolded(bundle: Bundle, lit_px: float) -> Bundle:
         return bundle
     chosen = np.linspace(0, len(angles) - 1, _ANCHORS + 1)[1:].round().astype(int)
     weights = 1 / (1 + _SCALE_DOUBT * (radii[chosen] - radii[0]))
-    for pull in _PULLS_PX:
+    for pull in bundle.rms * _PULLS:
         anchors = Anchors(angles[chosen], radii[chosen], pull * weights)
         bundle = replace(bundle, anchors=anchors).solved()
         if bundle.lens.max_radius_px >= radii[-1]:
