@@ -61,7 +61,8 @@ class Document:
             # In a list, a decimal comma splits each number into two whole ones.
             split = len(numbers) > count and all(number.is_integer() for number in numbers)
             fix = "Write decimals with a point." if split else "Correct the list or the model."
-            raise self.error(key, f"expected {count} number(s), found {len(numbers)}. {fix}")
+            wanted = f"{count} number" + "s" * (count != 1)
+            raise self.error(key, f"expected {wanted}, found {len(numbers)}. {fix}")
         return numbers
 
     def _number(self, key: Key, word: str) -> float:

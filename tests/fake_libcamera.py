@@ -131,6 +131,7 @@ class Camera:
     id: str
     modes: dict
     filters: int | None = BAYER
+    focus_motor: bool = True
     plugged: bool = True
     acquired: bool = False
     in_force: dict = field(default_factory=dict)
@@ -153,7 +154,9 @@ class Camera:
                 "ScalerCrop": (Rectangle(0, 0, 64, 64), Rectangle(*crop)),
             }
         if self.filters == BAYER:
-            ranges |= {"ColourGains": (0.0, 32.0), "AfMode": (0, 2), "LensPosition": (0.0, 32.0)}
+            ranges["ColourGains"] = 0.0, 32.0
+        if self.filters == BAYER and self.focus_motor:
+            ranges |= {"AfMode": (0, 2), "LensPosition": (0.0, 32.0)}
         return {
             ControlId(name): SimpleNamespace(min=least, max=most, default=None)
             for name, (least, most) in ranges.items()

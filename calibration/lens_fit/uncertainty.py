@@ -8,6 +8,9 @@ from scipy.spatial.transform import Rotation
 from calibration.lens import intrinsics, with_intrinsics
 from calibration.lens_fit.bundle import Bundle
 
+# A mirror's ξ and its k1 can each be far out and still cancel, but only over a very short step.
+_STEP_SIGMAS = 5e-4
+
 
 @dataclass(frozen=True)
 class Uncertainty:
@@ -48,12 +51,12 @@ def cross_validate(bundle: Bundle) -> Uncertainty:
     return Uncertainty(float(np.sqrt(squares / len(bundle.owner))), larger / np.outer(scale, scale))
 
 
-def _variants(bundle: Bundle, uncertainty: Uncertainty, share: float) -> list[np.ndarray]:
-    """Intrinsics moved by `share` of a standard deviation along each independent direction."""
+def _variants(bundle: Bundle, uncertainty: Uncertainty) -> list[np.ndarray]:
+    """Intrinsics moved by a small step along each independent direction."""
     sigmas = np.sqrt(np.diag(uncertainty.covariance))
     values, vectors = np.linalg.eigh(uncertainty.covariance / np.outer(sigmas, sigmas))
     steps = (sigmas[:, None] * vectors * np.sqrt(np.maximum(values, 0))).T
-    return list(intrinsics(bundle.lens) + share * steps)
+    return list(intrinsics(bundle.lens) + _STEP_SIGMAS * steps)
 
 
 def bearing_sigmas(bundle: Bundle, uncertainty: Uncertainty, pixels: np.ndarray) -> np.ndarray:
@@ -61,12 +64,12 @@ def bearing_sigmas(bundle: Bundle, uncertainty: Uncertainty, pixels: np.ndarray)
 
     A turn of the whole camera is taken out, since calibrating the mount removes it.
     """
-    share, lens = 0.05, bundle.lens
+    lens = bundle.lens
     covered = bundle.pixels[:: max(1, len(bundle.pixels) // 200)]
     rays, anchors = lens.unproject(pixels), np.nan_to_num(lens.unproject(covered))
     variance = np.zeros(pixels.shape[:-1])
-    for values in _variants(bundle, uncertainty, share):
+    for values in _variants(bundle, uncertainty):
         other = with_intrinsics(lens, values)
         turn = Rotation.align_vectors(anchors, np.nan_to_num(other.unproject(covered)))[0]
         variance += np.sum((other.unproject(pixels) @ turn.as_matrix().T - rays) ** 2, -1)
-    return np.asarray(np.sqrt(variance) / share)
+    return np.asarray(np.sqrt(variance) / _STEP_SIGMAS)

@@ -161,10 +161,10 @@ def _refusal(lens: "Lens", tool: str, refit: "Refit", tolerance: float) -> str:
     from calibration.files import export
 
     reach = math.degrees(refit.reach)
-    problem = f"none of its own reaches {reach:.0f}° off axis"
+    problem = f"a pinhole in its place cannot reach {reach:.0f}° off axis"
     fixes = ["another --format"]
     if math.isfinite(refit.worst_px):
-        problem = f"the nearest that it has is {refit.worst_px:.1f} px out within {reach:.0f}°"
+        problem = f"the nearest that it has is {refit.worst_px:.2f} px out within {reach:.0f}°"
         fixes.append("a larger --tolerance")
     for angle in range(_NARROWER_DEG * int((reach - 1) / _NARROWER_DEG), 10, -_NARROWER_DEG):
         if export.refitted(lens, tool, math.radians(angle)).worst_px <= tolerance:

@@ -22,6 +22,7 @@ PICTURES = {
     "experiment.png": experiment.distances,
     "formation.gif": results.formation,
     "report.png": screenshots.report,
+    "lens_page.png": screenshots.lens_page,
     "live.png": screenshots.live,
     "fleet.png": screenshots.fleet,
 }

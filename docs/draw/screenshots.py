@@ -1,4 +1,4 @@
-"""The report, and the live and fleet pages of a rehearsal, in headless Chromium."""
+"""The report and the pages, in headless Chromium."""
 
 import io
 import subprocess
@@ -33,6 +33,19 @@ def report() -> bytes:
         browser.find_element("id", "scrub").click()
         browser.execute_script("scrollTo(0, 0)")
         return small_png(_shot(browser, 1100, 2300), 600)
+
+
+def lens_page() -> bytes:
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        command = [*DISKFORM, "calibrate", "lens", EXAMPLES / "uncalibrated.robot.yaml"]
+        command += ["--out", Path(folder, "lens.yaml"), "--web-port", "0"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+            try:
+                browser.get(process.stdout.readline().split()[1])
+                shows(browser, "progress", "5 views")
+                return small_png(_shot(browser, 390, 610), 390)
+            finally:
+                process.kill()
 
 
 @cache

@@ -1,6 +1,7 @@
 """Round trips through any plausible lens, and through its file."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -37,6 +38,7 @@ def test_a_ray_in_the_field_comes_back_from_its_pixel(lens, share, around):
     np.testing.assert_allclose(lens.unproject(lens.project(3 * ray)), ray, atol=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:.*(no distortion|read as a pinhole)")
 @settings(max_examples=40)
 @given(writable)
 def test_a_lens_comes_back_from_its_file(tmp_path_factory, lens):

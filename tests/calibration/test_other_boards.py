@@ -109,3 +109,15 @@ def test_coverage_is_of_a_mirrors_lit_disc(cli, tmp_path):
     for folder, share in (("small_disc", 0.4), ("thin_margin", 1)):
         greys = [cv2.imread(path, 0) for path in sorted((INPUTS / folder).iterdir())[:6]]
         assert lit_cells(greys).mean() == pytest.approx(share, abs=0.03)
+
+
+@pytest.mark.parametrize("folder", ["inverted", "first_id_40"])
+def test_a_charuco_board_may_be_white_on_black_or_start_at_any_id(folder, cli, tmp_path):
+    found = calibrated(cli, INPUTS / folder, tmp_path, "--charuco 7x5 --square 0.04 --marker 0.03")
+    assert found == pytest.approx([520, 323, 236], abs=0.5)
+
+
+def test_a_miscounted_board_is_reported_after_a_few_photos(cli, tmp_path):
+    options = "--board", "9x7", "--out", tmp_path / "lens.yaml"
+    said = cli("calibrate", "lens", INPUTS / "round_fisheye", *options).err
+    assert "in the first 4 images" in said and "try --board 8x6" in said

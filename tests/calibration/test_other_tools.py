@@ -48,7 +48,8 @@ def test_json_is_read_however_it_is_indented(indent, tmp_path):
 
 
 def test_omnidirs_xi_and_skew_are_kept(tmp_path):
-    assert read_lens(INPUTS / "omnidir.xml", Hints(size=MIRROR.size, model="fisheye")) == MIRROR
+    with pytest.warns(UserWarning, match="calibration_model in the robot file is not used"):
+        assert read_lens(INPUTS / "omnidir.xml", Hints(size=MIRROR.size, model="fisheye")) == MIRROR
     path = changed(tmp_path, "omnidir.xml", ("98 0. 543", "98 0.4 543"))
     skewed = read_lens(path, Hints(size=MIRROR.size))
     path.write_text(lens_text(skewed))
@@ -154,3 +155,43 @@ def test_a_windows_accent_in_a_comment_and_a_windows_terminal(tmp_path):
     command = [sys.executable, "-m", "diskform", "check", team]
     result = subprocess.run(command, env={"PYTHONIOENCODING": "cp1252"}, capture_output=True)
     assert (result.returncode, b"cos theta*" in result.stdout) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "name, degrees, pixel",
+    [
+        ("colmap_cameras.txt", 45, (659.79, 408)),
+        ("camodocal_kb.yaml", 45, (659.79, 408)),
+        ("orbslam_kb8.yaml", 45, (659.79, 408)),
+        ("product_name.json", 45, (659.79, 408)),
+        ("camodocal_mei.yaml", 45, (660.09, 408.07)),
+        ("kalibr_five_terms.yaml", 25, (759.71, 408.05)),
+    ],
+)
+def test_a_ray_lands_where_the_files_own_tool_puts_it(name, degrees, pixel):
+    ray = np.array([[np.sin(np.radians(degrees)), 0, np.cos(np.radians(degrees))]])
+    assert read_lens(INPUTS / name).project(ray)[0] == pytest.approx(pixel, abs=0.006)
+
+
+@pytest.mark.parametrize(
+    "name, change, cause",
+    [
+        ("radial_poly.json", ("", ""), "the model radial_poly"),
+        ("colmap_cameras.txt", ("OPENCV_FISHEYE", "THIN_PRISM_FISHEYE"), "the model THIN_PRISM"),
+        ("colmap_cameras.txt", (" 0.0075", ""), "8 numbers"),
+        ("camodocal_kb.yaml", ("KANNALA_BRANDT", "SCARAMUZZA"), "SCARAMUZZA"),
+        ("orbslam_kb8.yaml", ("Camera1.k3: -0.041\n", ""), "Camera1.k3"),
+    ],
+)
+def test_a_refusal_gives_the_true_cause(name, change, cause, tmp_path):
+    with pytest.raises(FileError, match=cause):
+        read_lens(changed(tmp_path, name, change))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_fisheye_labelled_plumb_bob_is_doubted_and_may_be_overruled():
+    path = INPUTS / "mislabelled_fisheye.yaml"
+    with pytest.warns(UserWarning, match="p1 = -0.041.*calibration_model"):
+        pinhole = read_lens(path)
+    assert read_lens(path, Hints(model="pinhole")) == pinhole
+    assert read_lens(path, Hints(model="fisheye")) == read_lens(INPUTS / "camodocal_kb.yaml")

@@ -40,6 +40,12 @@ def test_it_starts_in_the_smallest_mode_with_the_whole_field(model, whole_field,
     assert {"ColourGains": (1.5, 1.8), "AfMode": 0}.items() <= sensor.in_force.items()
 
 
+def test_a_focus_that_the_lens_cannot_take_gets_a_note(sensor):
+    sensor.focus_motor = False
+    with pytest.warns(UserWarning, match="camera.focus is not used"):
+        settled_frame(replace(SETTINGS, focus=2))
+
+
 def test_a_gain_alone_keeps_the_brightness(sensor):
     assert settled_frame(replace(SETTINGS, gain=8)).exposure == (0.004, 8)
 
