@@ -57,9 +57,9 @@ class Chessboard(CalibrationBoard):
         grids = _sizes(filter(None, map(_largest_grid, photos)))
         seen = grids | _sizes([np.max(list(grids), axis=0)] if grids else [])
         guesses = _sizes(np.add(self.size, step) for step in _MISCOUNTS)
-        # For each size, whether to look thoroughly. A blind guess is not worth that, unless no
-        # grid was seen at all.
-        nominees = {size: size in seen or not seen for size in seen | guesses}
+        # For each size, whether to look thoroughly. Once a usual miscount has been seen, the other
+        # guesses are not worth that.
+        nominees = {size: size in seen or not seen & guesses for size in seen | guesses}
         least = np.prod(self.size) if ever_found else 0
         # Part of a board passes for a smaller one, so the largest that is found wins.
         for size in sorted(nominees, key=lambda size: (size[0] * size[1], size), reverse=True):
