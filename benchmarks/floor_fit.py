@@ -12,7 +12,7 @@ from scipy.special import expit
 
 from benchmarks.floor_clips import Clip, Truth, furnished
 from controller.scan import sector_of
-from vision.floor.cues import cues_of
+from vision.floor.cues import WEIGHTS, cues_of
 from vision.floor.grid import BEARINGS
 from vision.floor.scanner import Evidence, FloorScanner
 
@@ -31,7 +31,7 @@ class Samples(NamedTuple):
 
 
 def samples(scanner: FloorScanner, evidence: Evidence, truth: Truth, number: int) -> Samples:
-    rows, columns = np.nonzero(scanner.candidates(evidence.seen))
+    rows, columns = evidence.cells.T
     ranges, sectors = scanner.grid.feet[rows], sector_of(BEARINGS[columns])
     true, names, in_sight = map(np.array, zip(*truth, strict=True))
     nearest = np.min([np.roll(true, shift) for shift in (-1, 0, 1)], 0)
@@ -41,7 +41,7 @@ def samples(scanner: FloorScanner, evidence: Evidence, truth: Truth, number: int
     widths = Counter(names[blocked].tolist())
     weights = 1 + 6 * (true < 0.75) / np.array([max(widths[name], 1) for name in names])
     return Samples(
-        np.stack([cue[rows, columns] for cue in cues_of(*evidence).values()], 1),
+        cues_of(*evidence).T,
         ranges < 0.85 * nearest[sectors] - 0.03,
         np.where(at_foot, sectors + len(true) * number, -1),
         weights[sectors],
@@ -82,7 +82,7 @@ def main() -> None:
         cases = [case for case in cases if (case[1].moved is None) == (None in earlier)]
         parts = zip(*(samples(*case, number) for number, case in enumerate(cases)), strict=True)
         model = fitted(*map(np.concatenate, parts))
-        columns.append(dict(zip(cues_of(*cases[0][1]), model.tolist(), strict=True)))
+        columns.append(dict(zip(WEIGHTS, model.tolist(), strict=False)))
     standing, moving = columns
     for name, weight in moving.items():
         print(f'    "{name}": ({standing.get(name, 0):.2f}, {weight:.2f}),')

@@ -32,6 +32,8 @@ def leader_among(
         "camera"
     ]
     camera["calibration"] = str(EXAMPLES / camera["calibration"])
+    if layout != "mecanum":
+        del robot["drive"]["length"]
     robot["drive"] |= {"layout": layout, **drive}
     with tempfile.TemporaryDirectory() as folder:
         team, machine = Path(folder, "team.yaml"), Path(folder, "robot.yaml")

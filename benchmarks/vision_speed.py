@@ -1,23 +1,34 @@
-"""The detector against pupil-apriltags on the whole frame: one thread, the same frames, one run."""
+"""All of perception against pupil-apriltags on the whole frame, on one thread and in one run.
+
+Ours is the light meter, the detector and the floor scan. The peer is not charged for making grey.
+"""
 
 import cmath
 import time
 from collections.abc import Callable, Iterator
+from types import SimpleNamespace
 
 import cv2
 import numpy as np
 
-from benchmarks import FRAMES, RIGS, ROOMS
+from benchmarks import RIGS, ROOMS
+from controller.situation import Pose
+from controller.track.odometry import PoseHistory
 from diskform.config.robot import load_robot
 from diskform.config.team import load_team
+from diskform.runtime.perception import CameraPerception
+from sim_backend.camera import READOUT
+from sim_backend.clock import SimClock
 from sim_backend.render.renderer import Renderer
 from sim_backend.render.scenery import Scenery
 from sim_backend.world import State
+from vision.cameras.camera import Frame
+from vision.meter import Meter
 from vision.robots.turret.tags import load_library
 
 TEAM = load_team("lattice12")
-FPS = 15
-PEERS = [type(load_library())("tag36h11", nthreads=1, quad_decimate=n) for n in (1.0, 2.0)]
+FPS, FRAMES = 15, 450
+PEER = type(load_library())("tag36h11", nthreads=1)
 
 
 def milliseconds(work: Callable[..., object], *arguments: object) -> float:
@@ -26,58 +37,74 @@ def milliseconds(work: Callable[..., object], *arguments: object) -> float:
     return 1000 * (time.perf_counter() - started)
 
 
-def sequence(rig: str, robots: int, frames: int) -> Iterator[np.ndarray]:
-    """Robots that share colours, so that only tags name them, weaving round a turning camera."""
-    rng = np.random.default_rng(0)
-    renderer = Renderer(load_robot(rig).camera.rig, TEAM.body, TEAM.colours, 1, Scenery(), rng)
+def peer_milliseconds(image: np.ndarray) -> float:
+    return milliseconds(PEER.detect, cv2.cvtColor(image, cv2.COLOR_BGR2GRAY))
+
+
+def sequence(rig: str, robots: int) -> Iterator[tuple[State, Frame]]:
+    """Robots that share colours, so that only tags name them, weaving round a moving camera."""
+    rng, scenery = np.random.default_rng(0), Scenery(readout=READOUT)
+    renderer = Renderer(load_robot(rig).camera.rig, TEAM.body, TEAM.colours, 1, scenery, rng)
     spacing = 0.5 if rig == "pinhole" else 2 * np.pi / robots
-    for t in np.arange(frames) / FPS:
+    for t in (np.arange(FRAMES) / FPS).tolist():
         others = [
             State(2 + n, cmath.rect(0.7 + 0.15 * np.sin(t + 2 * n), spacing * (n - 1)), t + n)
             for n in range(robots)
         ]
-        yield renderer.render(State(1, 0.05 * np.sin(t), 0.15 * np.sin(2 * t)), others)
+        me = State(1, 0.1 * np.sin(t), 0.15 * np.sin(2 * t), turn=0.3 * np.cos(2 * t))
+        yield me, Frame(renderer.render(me, others), t, READOUT)
 
 
-def race(rig: str, images: Iterator[np.ndarray], track: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Our time for each frame, and each peer's mean. A peer is not charged for making grey."""
-    detector, ours, theirs = load_robot(rig).camera.detector(TEAM, 1), [], []
-    for index, image in enumerate(images):
-        ours.append(milliseconds(detector.detect, image, index / FPS if track else None))
-        if not track or index % 4 == 0:
-            grey = cv2.cvtColor(image, cv2.COLOR_BGR2GRAY)
-            theirs.append([milliseconds(peer.detect, grey) for peer in PEERS])
-    return np.array(ours), np.mean(theirs, 0)
+def tracking(rig: str, robots: int) -> tuple[np.ndarray, float]:
+    """Our time for each frame, and the peer's mean."""
+    config, poses, ours, theirs = load_robot(rig).camera, PoseHistory(), [], []
+    camera = SimpleNamespace(read=lambda timeout: frame)
+    parts = config.detector(TEAM, 1), config.auto_exposure, SimClock(), config.scanner(TEAM.body)
+    perception = CameraPerception(camera, *parts)
+    for index, (me, frame) in enumerate(sequence(rig, robots)):
+        poses.poses.append((frame.time, Pose(complex(me.place), float(me.heading))))
+        ours.append(milliseconds(perception.observe, float(me.turn), poses))
+        if index % 5 == 0:
+            theirs.append(peer_milliseconds(frame.image))
+    return np.array(ours), float(np.mean(theirs))
 
 
-def report(name: object, ours: float, peers: np.ndarray) -> None:
-    ratios = " | ".join(f"{peer:5.1f} ms: {peer / ours:4.1f}x" for peer in peers)
-    print(f"  {name!s:14} {ours:5.2f} ms | {ratios}", flush=True)
+def real_rooms(rig: str) -> tuple[float, float]:
+    """The means, over frames that each stand alone and so get a full search and a scan."""
+    config, team = load_robot(rig).camera, load_team(ROOMS.with_name("frames") / "team12.yaml")
+    detector, scanner = config.detector(team, 1), config.scanner(team.body)
+    meter, times = Meter(detector.field), []
+
+    def perceive(image: np.ndarray) -> None:
+        meter.read(image)
+        scanner.scan(image, detector.detect(image))
+
+    for file in sorted(ROOMS.glob(f"{rig}/*.jpg")):
+        image = cv2.imread(str(file))
+        times.append([milliseconds(perceive, image), peer_milliseconds(image)])
+    return tuple(np.mean(times, 0))
+
+
+def report(case: str, rig: str, ours: float, peer: float, target: int) -> None:
+    print(
+        f"| {case} | {rig} | {ours:.2f} ms | {peer:.1f} ms | {peer / ours:.1f} | {target} |",
+        flush=True,
+    )
 
 
 def main() -> None:
     cv2.setNumThreads(1)
-    print("Ours, then pupil-apriltags at quad_decimate=1, then at its default of 2")
-    for folder in (FRAMES, ROOMS):
-        print(f"Single frames ({folder.name if folder.is_dir() else 'rendered'}); target 5x at 1")
-        for rig in RIGS:
-            files = sorted(folder.glob(f"{rig}/*.jpg"))
-            images = (cv2.imread(str(file)) for file in files) if files else sequence(rig, 3, 32)
-            ours, peers = race(rig, images, track=False)
-            report(rig, ours.mean(), peers)
-        if not ROOMS.is_dir():
-            break
-
-    print("Tracking three neighbours over 450 rendered frames; target 25x at 1")
+    print("| | rig | ours | pupil-apriltags at its default | times faster | target |")
     for rig in RIGS:
-        ours, peers = race(rig, sequence(rig, 3, 450), track=True)
-        report(rig, ours.mean(), peers)
-        report("  at p99", np.percentile(ours, 99), peers)
-
-    print("Tracking with the fisheye, by robots in view")
-    for robots in (1, 3, 6, 11):
-        ours, peers = race("fisheye", sequence("fisheye", robots, 90), track=True)
-        report(robots, ours.mean(), peers)
+        ours, peer = tracking(rig, 3)
+        report("Tracking three robots", rig, ours.mean(), peer, 12)
+        report("The same, at the 99th percentile", rig, np.percentile(ours, 99), peer, 6)
+    ours, peer = tracking("fisheye", 11)
+    report("Tracking 11 robots", "fisheye", ours.mean(), peer, 8)
+    for rig in RIGS if ROOMS.is_dir() else ():
+        report("A single frame of a real room", rig, *real_rooms(rig), 4)
+    if not ROOMS.is_dir():
+        print("The real rooms are left out, since there is no ../shared.")
 
 
 if __name__ == "__main__":

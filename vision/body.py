@@ -3,13 +3,10 @@
 import cmath
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-
-import numpy as np
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Body:
+class Body(NamedTuple):
     """Metres. `height` is the lid's and `clearance` the lower rim's, both above the floor.
 
     `turret` is the side of the cube, and `tag` the side of the black square on it.
@@ -41,31 +38,6 @@ class Body:
         if lens_height > self.turret_top:
             slope = min(slope, (lens_height - self.turret_top) / self.turret_reach)
         return 0.95 * slope
-
-    def hides(
-        self,
-        centres: np.ndarray,
-        ground: np.ndarray,
-        z: np.ndarray,
-        lens_height: float,
-        turret_reach: float,
-    ) -> np.ndarray:
-        """Which points, `z` above `ground`, lie behind a robot at one of the `centres`.
-
-        A point on a robot can be hidden by its turret, but not by its body. A turret's heading
-        is not known, so it counts as a cylinder of radius `turret_reach`.
-        """
-        reach = abs(ground)
-        slope = (lens_height - z) / reach
-        relative = centres[:, None, None] * (ground.conj() / reach)
-        along, across = relative.real, abs(relative.imag)
-        by_turret = (across < turret_reach) & (
-            slope * (along + turret_reach) > lens_height - self.turret_top
-        )
-        far_rim = along + np.sqrt(np.maximum(self.radius**2 - across**2, 0))
-        by_body = (across < self.radius) & (slope * far_rim > lens_height - self.height)
-        by_body &= abs(relative - reach) > 1.01 * self.radius
-        return np.asarray(((by_turret | by_body) & (along > 0) & (along < reach)).any(0))
 
     def in_front_of(self, centre: complex, others: Iterable[complex]) -> list[complex]:
         """The robots at `others` that may hide some of the one at `centre`."""

@@ -1,12 +1,11 @@
-"""Colour that barely depends on how brightly a thing is lit.
+"""Codes, linear light, and the team's colours.
 
 Pixels are B, G, R, as OpenCV has them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import compress
 
-import cv2
 import numpy as np
 
 Colour = tuple[int, int, int]
@@ -24,14 +23,6 @@ FADE_TOLERANCE = 0.5
 DISTINCT_HUES = np.radians(30)
 
 _PRIMARIES = np.exp(2j * np.pi * np.array([2, 1, 0]) / 3)
-_OPPONENT = np.array([_PRIMARIES.real, _PRIMARIES.imag, np.full(3, 1 / 3)], np.float32)
-# Codes added to a pixel's brightness, so that noise in black does not pass for colour.
-_BLACK = np.float32(14)
-# Shading changes brightness across one body, so it counts for far less than colour does.
-_BRIGHTNESS_WEIGHT = 0.3
-_SUM = np.ones(3, np.float32)
-# Before its white is known, a body may be this pale, and this far from a team colour in hue.
-_LEAST_CHROMATICITY, _LOOSE_HUE_TOLERANCE = 0.16, np.radians(50)
 
 
 def encode(linear: np.ndarray) -> np.ndarray:
@@ -50,43 +41,17 @@ def hue_gap(a: np.ndarray | complex, b: np.ndarray | complex) -> np.ndarray:
     return np.asarray(abs(np.angle(a * np.conj(b))))
 
 
-def shades(pixels: np.ndarray) -> np.ndarray:
-    """Codes to two axes of chromaticity and one of log brightness, in which to compare colours.
-
-    A vivid paint lies about 1 from grey. Light and shadow on one paint lie about 0.2 apart.
-    """
-    values = cv2.transform(pixels.reshape(1, -1, 3).astype(np.float32), _OPPONENT)[0]
-    brightness = values[:, 2] + _BLACK
-    values[:, 0] /= brightness
-    values[:, 1] /= brightness
-    values[:, 2] = _BRIGHTNESS_WEIGHT * np.log(brightness)
-    return np.asarray(values.reshape(pixels.shape))
-
-
-def size_of(differences: np.ndarray) -> np.ndarray:
-    """The length of each difference between two `shades`."""
-    flat = differences.reshape(-1, 3)
-    return np.asarray(np.sqrt((flat * flat) @ _SUM).reshape(differences.shape[:-1]))
-
-
 class Palette:
-    """The colours of the robots that may be seen, by id."""
+    """The colours of the robots that may be seen, by id. `hues` are unit vectors."""
 
     def __init__(self, colours: Mapping[int, Colour]) -> None:
         distinct = sorted(set(colours.values()))
         self._chromas = chroma(np.array(distinct, float))
         self._ids = [frozenset(n for n in colours if colours[n] == c) for c in distinct]
-        hues = self._chromas / abs(self._chromas)
-        self._hues = np.array([hues.real, hues.imag], np.float32)
-
-    def may_include(self, shade: np.ndarray) -> np.ndarray:
-        """Which of (n, 3) `shades` could be a body's, under any usual colour of light."""
-        along = (shade[:, :2] @ self._hues).max(1)
-        within = np.hypot(shade[:, 0], shade[:, 1]) * np.cos(_LOOSE_HUE_TOLERANCE)
-        return np.asarray(along > np.maximum(within, _LEAST_CHROMATICITY))
+        self.hues = self._chromas / abs(self._chromas)
 
     def identify(
-        self, colour: np.ndarray, tag: int | None, white: np.ndarray | float
+        self, colour: Sequence[float], tag: int | None, white: np.ndarray | float
     ) -> frozenset[int]:
         """The robots that a body could be, from its codes and the linear light of its turret.
 
@@ -94,7 +59,7 @@ class Palette:
         """
         if tag is not None:
             return self.like(tag)
-        relative = TO_LINEAR[colour.astype(int)] / white
+        relative = TO_LINEAR[list(map(int, colour))] / white
         seen = chroma(encode(relative / max(relative.max(), 1)))
         fade = np.maximum(1 - abs(seen) / abs(self._chromas), 0)
         distances = np.hypot(hue_gap(seen, self._chromas) / HUE_TOLERANCE, fade / FADE_TOLERANCE)

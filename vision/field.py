@@ -54,7 +54,7 @@ class Field:
 
     def shows(self, ground: np.ndarray, z: np.ndarray | float, pixels: np.ndarray) -> np.ndarray:
         """Which points are inside the frame, unmasked and clear of the robot's own body."""
-        usable = sample(self._usable, pixels, cv2.INTER_NEAREST) > 0
+        usable = sample(self.usable, pixels, cv2.INTER_NEAREST) > 0
         return np.asarray(usable & (self.lens_height - z < self.steepest * abs(ground)))
 
     @cached_property
@@ -72,7 +72,8 @@ class Field:
         return arcs_where(~self.shown_degrees)
 
     @cached_property
-    def _usable(self) -> np.ndarray:
+    def usable(self) -> np.ndarray:
+        """1 for each pixel that is clear of the border and the masks."""
         width, height = self.rig.lens.size
         usable = np.zeros((height, width), np.uint8)
         usable[_BORDER_PX:-_BORDER_PX, _BORDER_PX:-_BORDER_PX] = 1

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from controller.sighting import Arc
 from vision.colour import TO_LINEAR
-from vision.field import Field, arcs_where, sample
+from vision.compiled import Codes, Mask, compile_all, compiled, inlined
+from vision.field import Field, arcs_where
+from vision.shades import offsets_of, picked
 
 TOO_BRIGHT = "the picture is too bright"
 TOO_DARK = "the picture is too dark: the lens is covered, or the room is dark"
@@ -53,28 +54,21 @@ class Reading(NamedTuple):
 
 class Meter:
     def __init__(self, field: Field) -> None:
+        compile_all()
+        size = field.rig.lens.size
         ground, z = _BAND_RADII * field.body.radius * _BEARINGS, field.body.height / 2
         pixels = field.pixels(ground, z)
         shows = field.shows(ground, z, pixels)
         # Contrast is judged on the middle only: a fisheye's black corners would pass for it.
-        across, down = (
-            np.linspace(side / 6, 5 * side / 6, _PATCHES) for side in field.rig.lens.size
-        )
+        across, down = (np.linspace(side / 6, 5 * side / 6, _PATCHES) for side in size)
         middle = (across + 1j * down[:, None]).reshape(-1, 1)
-        self._patches = (middle + _PATCH).astype(np.complex64)
+        self._patches = offsets_of(middle + _PATCH, size)
         self._sectors = SectorMeter(field)
-        self._band = (pixels[shows] if shows.any() else middle.ravel()).astype(np.complex64)
+        self._band = offsets_of((pixels[shows] if shows.any() else middle.ravel())[None], size)
 
     def read(self, image: np.ndarray) -> Reading:
-        # By its brightest channel, so that a coloured floor does not clip.
-        band = np.sort(sample(image, self._band, cv2.INTER_NEAREST).max(1))
-        code = int(band[int(_PERCENTILE * len(band))])
-        patches = sample(image, self._patches, cv2.INTER_NEAREST)[..., 1].astype(np.float32)
-        gaps = np.sort(abs(patches[:, 0] - patches[:, 1]))
-        noise = float(gaps[len(gaps) // 2]) / _GAP_SIGMAS
-        means, tail = np.sort(patches.mean(1)), len(patches) // 50
-        contrast = float(means[-tail] - means[tail]) - _SPAN_SIGMAS * noise / len(_PATCH) ** 0.5
-
+        image = np.ascontiguousarray(image)
+        code, noise, contrast = _measured(picked(image, self._band), picked(image, self._patches))
         level, fault = float(TO_LINEAR[code]), None
         if level > _BRIGHTEST:
             fault = TOO_BRIGHT
@@ -87,6 +81,31 @@ class Meter:
         )
 
 
+@compiled
+def _measured(band: Codes, patches: Codes) -> tuple[int, float, float]:
+    """The band's level as a code; and the noise and the contrast of the patches."""
+    levels, gaps = np.zeros(256, np.int64), np.zeros(256, np.int64)
+    totals = np.zeros(256 * len(_PATCH), np.int64)
+    # By its brightest channel, so that a coloured floor does not clip.
+    for codes in band[0]:
+        levels[max(codes[0], codes[1], codes[2])] += 1
+    for patch in patches:
+        gaps[abs(np.int64(patch[0, 1]) - np.int64(patch[1, 1]))] += 1
+        totals[patch[:, 1].sum()] += 1
+    noise = _quantile(gaps, 0.5) / _GAP_SIGMAS
+    span = (_quantile(totals, 0.98) - _quantile(totals, 0.02)) / len(_PATCH)
+    return _quantile(levels, _PERCENTILE), noise, span - _SPAN_SIGMAS * noise / len(_PATCH) ** 0.5
+
+
+@inlined
+def _quantile(histogram: np.ndarray, share: float) -> int:
+    value, left = 0, int(share * histogram.sum()) - histogram[0]
+    while left >= 0:
+        value += 1
+        left -= histogram[value]
+    return value
+
+
 class SectorMeter:
     """Finds the bearings at which a robot would not show, in a picture that is mostly sound."""
 
@@ -95,24 +114,41 @@ class SectorMeter:
         # Beyond the band, two more rings take in the walls, which a plain floor differs from.
         ground = np.vstack([_BAND_RADII, [[30], [300]]]) * radius * _BEARINGS
         pixels = field.pixels(ground, z)
-        self._pixels, self._shown = pixels.astype(np.complex64), field.shows(ground, z, pixels)
-        apart = np.arange(len(_BEARINGS)) - np.arange(len(_BEARINGS))[:, None]
-        # Multiplying by this adds up each bearing's sector.
-        self._sum = ((apart + _SECTOR // 2) % len(_BEARINGS) < _SECTOR).astype(np.float32)
+        self._offsets = offsets_of(pixels, field.rig.lens.size)
+        self._shown = field.shows(ground, z, pixels).astype(np.uint8)
 
     def blind(self, image: np.ndarray, noise: float) -> tuple[Arc, ...]:
-        codes, band = sample(image, self._pixels, cv2.INTER_NEAREST), len(_BAND_RADII)
-        brightest, dimmest = codes.max(2), codes.min(2)
-        dark = (TO_LINEAR[brightest] < _DARKEST) | (brightest < _LEAST_SIGNAL_TO_NOISE * noise)
-        # By its dimmest channel, so that a vivid body is not taken for glare.
-        unusable = self._mean((dark | (TO_LINEAR[dimmest] > _BRIGHTEST))[:band]) > _MOSTLY
-        green = codes[..., 1].astype(float)
-        spread = np.sqrt(abs(self._mean(green**2) - self._mean(green) ** 2))
-        blank = spread < noise + _LEAST_SPREAD
-        whole = self._sum @ self._shown[:band].any(0) == _SECTOR
-        return arcs_where(self._sum @ ((unusable | blank) & whole) > 0)
+        marked = _blind_bearings(picked(image, self._offsets), self._shown, noise)
+        return arcs_where(marked) if marked.any() else ()
 
-    def _mean(self, values: np.ndarray) -> np.ndarray:
-        """For each sector, over those of its first rings that are in the field."""
-        shown = self._shown[: len(values)]
-        return np.asarray(self._sum @ (values * shown).sum(0) / (self._sum @ shown.sum(0)).clip(1))
+
+@compiled
+def _blind_bearings(codes: Codes, shown: Mask, noise: float) -> np.ndarray:
+    count = len(_BEARINGS)
+    in_band, unusable, rings, greens, squares = np.zeros((5, count))
+    for ring, bearing in np.ndindex(shown.shape):
+        if shown[ring, bearing]:
+            blue, green, red = (
+                codes[ring, bearing, 0],
+                codes[ring, bearing, 1],
+                codes[ring, bearing, 2],
+            )
+            brightest, dimmest = max(blue, green, red), min(blue, green, red)
+            dark = TO_LINEAR[brightest] < _DARKEST or brightest < _LEAST_SIGNAL_TO_NOISE * noise
+            if ring < len(_BAND_RADII):
+                in_band[bearing] += 1
+                # By its dimmest channel, so that a vivid body is not taken for glare.
+                unusable[bearing] += dark or TO_LINEAR[dimmest] > _BRIGHTEST
+            rings[bearing] += 1
+            greens[bearing] += green
+            squares[bearing] += np.float64(green) ** 2
+    blind = np.zeros(count, np.bool_)
+    for last in range(count):
+        whole, banded, bad, points, total, squared = True, 0.0, 0.0, 0.0, 0.0, 0.0
+        for n in range(last + 1 - _SECTOR, last + 1):
+            whole, banded, bad = whole and in_band[n] > 0, banded + in_band[n], bad + unusable[n]
+            points, total, squared = points + rings[n], total + greens[n], squared + squares[n]
+        blank = squared / points - (total / points) ** 2 < (noise + _LEAST_SPREAD) ** 2
+        for n in range(last + 1 - _SECTOR, last + 1):
+            blind[n] |= whole and (blank or bad > _MOSTLY * banded)
+    return blind

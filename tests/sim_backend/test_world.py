@@ -10,6 +10,7 @@ from sim_backend.shutter import Capture, Shutter, Timing
 from sim_backend.visibility import Visibility
 from sim_backend.world import random_places
 from tests.support import ORIGIN, at, camera, scenario, tangent_errors_deg
+from vision.robots.hiding import is_hidden
 
 
 def sensor(rig="fisheye", colours=None):
@@ -80,8 +81,10 @@ def test_a_crowd_is_hidden_as_the_detector_models_it_in_every_view_at_once():
         tangents = centres * (1 + 0.1j / np.sqrt(abs(centres) ** 2 - 0.01)) ** -1
         reach = field.body.turret_mean_reach
         points = (tangents / centres).conj() * centres
-        hidden = field.body.hides(centres, points[:, None], 0.1, field.lens_height, reach)[:, 0]
-        assert list(visible) == list(~hidden)
+        hidden = [
+            is_hidden(field.body, centres, at, 0.1, field.lens_height, reach) for at in points
+        ]
+        assert list(~visible) == hidden
     assert 3 < (~left).sum() < 40
 
 

@@ -14,7 +14,7 @@ GREEN = frozenset({2, 8, 10})
 
 
 def disk(place, ids=GREEN, tag=None):
-    return Disk(Candidate(place, 0.0, np.zeros(3), bare=False), False, ids, tag)
+    return Disk(Candidate(place, 0.0, (0.0, 0.0, 0.0), bare=False), False, ids, tag)
 
 
 def follow(paths, seconds, readable=lambda time: time == 0, visible=lambda robot, time: True):

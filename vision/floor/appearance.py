@@ -4,12 +4,16 @@ The floor's colours are learnt afresh from each picture. They are those of the n
 which the robot is about to drive, apart from any that carry on up through the horizon.
 """
 
+import math
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
-from vision.floor.grid import HORIZON_ROWS, Grid, Picture, above, blurred, greatest, size
+from vision.compiled import Mask, Plane, Planes, Singles, compiled, inlined, single
+from vision.floor import histogram
+from vision.floor.filters import blurred, size, within
+from vision.floor.grid import COLUMNS, HORIZON_ROWS, Picture
+from vision.numerics import log
 
 # An edge of about this contrast ends whatever hangs down from the horizon.
 _ENDING_EDGE = 0.09
@@ -17,76 +21,103 @@ _ENDING_EDGE = 0.09
 _FIRST_ROW = HORIZON_ROWS - 3
 # A view that begins within this slope of the horizon counts as reaching it.
 _HORIZON_SLOPE = 0.2
-# The histogram of colours: its bins on each axis, and each colour's bin as a scale and an offset.
-_BINS = np.array([48, 48, 32])
-_TO_BIN = np.array([[24, 0, 0, 24], [0, 24, 0, 24], [0, 0, 10, -26]], np.float32)
-_SMOOTHING_BINS = (0.8, 1.2)
 # The share of solids that any colour is taken to have, since few of them reach the horizon.
-_ANY_COLOUR = 3e-4
+_ANY_COLOUR = single(3e-4)
+# Neighbouring cells are alike, so the colours are learnt from one in this many.
+_EVERY = 7
 
 
 class Appearance(NamedTuple):
     """Each but `brightness`, which is the floor's, has a value for every cell.
 
     Attributes:
-        steps: The colour just above the cell, less that just below.
+        steps: For each part of a colour, that just above the cell less that just below.
         edges: The size of that.
         tall: From 0 to 1, whether it carries on up through the horizon with no edge.
         solid: From 0 to 1, whether its colour is commoner among tall things than on the floor.
         rare: From 0 to 1, how rare its colour is on the floor, over three powers of ten.
     """
 
-    steps: np.ndarray
-    edges: np.ndarray
-    tall: np.ndarray
-    solid: np.ndarray
-    rare: np.ndarray
+    steps: Planes
+    edges: Plane
+    tall: Plane
+    solid: Plane
+    rare: Plane
     brightness: float
 
 
-def appearance(grid: Grid, picture: Picture) -> Appearance:
-    colours, clear = picture
-    smooth, measurable = blurred(colours, 3, 1), 1 - greatest(1 - above(clear, -1, 2), 3, 1) > 0.99
-    steps = (above(smooth, 1, 2) - above(smooth, -1, 0)) * measurable[..., None]
-    edges = size(steps)
+@compiled
+def appearance(picture: Picture, slopes: Singles, seen: Mask) -> Appearance:
+    """`slopes` and `seen` are the grid's."""
+    steps, edges = _edges(picture)
+    tall = _tall(edges, picture.clear, slopes, seen)
+    bins, clear, hanging = histogram.bins_of(picture.colours), picture.clear.ravel(), tall.ravel()
+    some = np.arange(0, len(bins), _EVERY)
+    weights = np.empty(len(some), single)
+    for n, cell in enumerate(some):
+        weights[n] = max(hanging[cell], clear[cell] * (cell < (_FIRST_ROW + 2) * COLUMNS))
+    of_solids = histogram.density(bins, some, weights)
+    # The second pass leaves out the near things that the first shows to be solid.
+    of_floor = of_solids
+    for second in range(2):
+        for n, cell in enumerate(some):
+            doubt = max(hanging[cell], second * _solid(of_solids[bins[cell]], of_floor[bins[cell]]))
+            weights[n] = clear[cell] * (1 - doubt) ** 2 * max(slopes[cell // COLUMNS], 0) ** 3
+        of_floor = histogram.density(bins, some, weights)
+    usual = brightness = 0.0
+    light = picture.colours[2].ravel()
+    for n, cell in enumerate(some):
+        usual += weights[n] * of_floor[bins[cell]]
+        brightness += weights[n] * light[cell]
 
-    strongest = np.zeros_like(edges)
-    strongest[_FIRST_ROW:] = np.maximum.accumulate(edges[_FIRST_ROW:])
-    # A view may begin a little under the horizon. Nothing can be followed down past a robot.
-    excused = (grid.slopes < _HORIZON_SLOPE) & ~grid.seen
-    excused[:HORIZON_ROWS] = True
-    tall = (
-        np.exp(-((strongest / _ENDING_EDGE) ** 2))
-        * np.minimum.accumulate(clear + excused > 0)
-        * clear
+    solid, rare = np.empty(len(bins), single), np.empty(len(bins), single)
+    for cell, own in enumerate(bins):
+        solid[cell], rare[cell] = of_solids[own], of_floor[own]
+    for cell in range(len(bins)):
+        solid[cell] = _solid(solid[cell], rare[cell]) * clear[cell]
+        commonness = min(log(rare[cell] / single(usual) + single(1e-3)), single(0))
+        rare[cell] = commonness * single(-1 / math.log(1e3)) * clear[cell]
+    return Appearance(
+        steps, edges, tall, solid.reshape(tall.shape), rare.reshape(tall.shape), brightness
     )
 
-    bins = _bins(blurred(colours, 2, 2))
-    on_solids = np.maximum(tall, clear * (np.arange(len(clear)) < _FIRST_ROW + 2)[:, None]) + 1e-9
-    of_solids, solid = _density(bins, on_solids) + _ANY_COLOUR, tall
-    # The second pass leaves out the near things that the first shows to be solid.
-    for _ in range(2):
-        on_floor = (
-            clear * (1 - np.maximum(tall, solid)) ** 2 * np.maximum(grid.slopes, 0) ** 3 + 1e-9
-        )
-        on_floor /= on_floor.sum()
-        of_floor = _density(bins, on_floor)
-        solid = of_solids / (of_solids + 2 * of_floor)
-    rare = -np.log10(of_floor / np.vdot(of_floor, on_floor) + 1e-3).clip(None, 0) / 3
-    brightness = float(np.vdot(on_floor, colours[..., 2]))
-    return Appearance(steps, edges, tall, solid * clear, rare * clear, brightness)
+
+@inlined
+def _solid(of_solids: float, of_floor: float) -> float:
+    return float((of_solids + _ANY_COLOUR) / (of_solids + _ANY_COLOUR + of_floor + of_floor))
 
 
-def _bins(colours: np.ndarray) -> np.ndarray:
-    bins = cv2.transform(colours, _TO_BIN).round().clip(0, (_BINS - 1).astype(np.float32))
-    strides = np.array([[_BINS[1] * _BINS[2], _BINS[2], 1]], np.float32)
-    return cv2.transform(bins, strides).astype(np.intp)
+@inlined
+def _edges(picture: Picture) -> tuple[np.ndarray, np.ndarray]:
+    """There are none beside a cell that is not clear."""
+    steps, clear = np.empty_like(picture.colours), blurred(picture.clear, 3, 4)
+    for part in range(3):
+        smooth = blurred(picture.colours[part], 3, 2)
+        for row in range(len(clear)):
+            over, under = smooth[within(clear, row - 1)], smooth[within(clear, row + 1)]
+            for column in range(COLUMNS):
+                step = over[column] - under[column]
+                steps[part, row, column] = step if clear[row, column] > single(0.99) else single(0)
+    edges = np.empty_like(clear)
+    for row in range(len(clear)):
+        x, y, z = steps[0, row], steps[1, row], steps[2, row]
+        for column in range(COLUMNS):
+            edges[row, column] = size(x[column], y[column], z[column])
+    return steps, edges
 
 
-def _density(bins: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """For each cell, the share of the weight that cells of about its colour have."""
-    counts: np.ndarray = np.bincount(bins.ravel(), weights.ravel(), _BINS.prod()).astype(np.float32)
-    hue, brightness = (cv2.getGaussianKernel(7, sigma) for sigma in _SMOOTHING_BINS)
-    counts = cv2.sepFilter2D(counts.reshape(-1, _BINS[2]), -1, brightness, hue)
-    counts = cv2.filter2D(counts.reshape(_BINS[0], -1), -1, hue)
-    return np.asarray(counts.take(bins) / weights.sum())
+@inlined
+def _tall(edges: Plane, clear: Plane, slopes: Singles, seen: Mask) -> np.ndarray:
+    tall = np.zeros_like(edges)
+    for column in range(COLUMNS):
+        strongest, share = 0.0, 1.0
+        for row in range(len(edges)):
+            # A view may begin a little under the horizon. Nothing is followed down past a robot.
+            excused = row < HORIZON_ROWS or (slopes[row] < _HORIZON_SLOPE and not seen[row, column])
+            if row >= _FIRST_ROW and edges[row, column] > strongest:
+                strongest = edges[row, column]
+                share = math.exp(-((strongest / _ENDING_EDGE) ** 2))
+            if share < 1e-4 or not (clear[row, column] or excused):
+                break
+            tall[row, column] = share * clear[row, column]
+    return tall

@@ -1,15 +1,19 @@
-"""How likely each cell is to be the foot of a solid: a weighted sum of a few cues.
+"""How likely an edge is to be the foot of a solid: a weighted sum of a few cues.
 
 No one cue will do. A mat has a colour of its own, a tile has a clean edge, and a plain wall shows
 no parallax. `python -m benchmarks.floor_fit` finds the weights, by logistic regression.
 """
 
-import cv2
+
 import numpy as np
 
+from vision.compiled import Offsets, Plane, Planes, compiled, inlined, single
 from vision.floor.appearance import Appearance
-from vision.floor.grid import Picture, above, blurred, greatest, size, wrapped
-from vision.floor.parallax import Parallax
+from vision.floor.filters import above, blurred, column_sums, greatest, size, within
+from vision.floor.grid import COLUMNS, Picture
+from vision.floor.parallax import STRIDE, Parallax
+from vision.floor.warp import cell_of
+from vision.numerics import clipped, log
 
 # Each cue's weight in the log odds: from one picture, and once the robot has moved.
 WEIGHTS = {
@@ -32,75 +36,155 @@ WEIGHTS = {
     "flat above": (0.00, -8.25),
     "level foot": (0.00, 2.11),
 }
+_WEIGHTS = np.array(list(WEIGHTS.values()), single).T
 
-# Short lines at the slants that the foot of a wall may have, in rows for each column.
-_LINES = [
-    cv2.line(np.zeros((9, 9), np.float32), (0, 4 - rise), (8, 4 + rise), (1 / 9,))
-    for rise in (-4, -2, 0, 2, 4)
-]
-
-
-def log_odds(cues: dict[str, np.ndarray], moved: bool) -> np.ndarray:
-    return np.asarray(sum(WEIGHTS[name][moved] * cue for name, cue in cues.items()))
+# Short lines at the slants that the foot of a wall may have: the rise in each of their columns.
+_HALF_LINE = 4
+_LINES = np.rint(np.outer([-1, -0.5, 0, 0.5, 1], np.arange(-4, 5)) * 1.001).astype(np.int64)
 
 
-def cues_of(picture: Picture, seen: Appearance, moved: Parallax | None) -> dict[str, np.ndarray]:
-    cues = {"prior": np.ones_like(seen.edges)}
-    cues |= _of_colour(picture, seen) | _of_foot(seen) | _of_sides(picture, seen)
-    return cues | _of_parallax(seen, moved) if moved else cues
+def log_odds(cues: np.ndarray, moved: bool) -> np.ndarray:
+    return np.asarray(_WEIGHTS[int(moved), : len(cues)] @ cues)
 
 
-def _of_colour(picture: Picture, seen: Appearance) -> dict[str, np.ndarray]:
+def cues_of(
+    cells: np.ndarray, picture: Picture, seen: Appearance, moved: Parallax | None
+) -> np.ndarray:
+    """A row for each cue, in the order of `WEIGHTS`, and a column for each (row, column) cell."""
+    prior = np.ones((1, len(cells)), single)
+    cues = [prior, _of_colour(cells, picture, seen), _of_foot(cells, seen)]
+    cues.append(_of_sides(cells, picture, seen))
+    return np.concatenate([*cues, _of_parallax(cells, seen, moved)] if moved else cues)
+
+
+@compiled
+def _of_colour(cells: Offsets, picture: Picture, seen: Appearance) -> np.ndarray:
     """A solid is unlike the floor for some way up. Sun and shadow hardly change the hue."""
-    low = above(picture.colours, 1, 5)
-    red, blue, _ = cv2.split(low - above(picture.colours, -6, -2))
-    return {
-        "solid on floor": above(seen.solid, 1, 6) * (1 - above(seen.solid, -5, -2)),
-        "change of hue": np.log(cv2.magnitude(red, blue) + 0.03),
-        "change higher up": np.log(size(low - above(picture.colours, 8, 13)) + 0.03),
-        "rare": np.log(above(seen.rare, 1, 6) + 0.02),
-        "rare higher up": np.log(above(seen.rare, 7, 16) + 0.02),
-        "rare far up": above(seen.rare, 17, 32),
-        "rare below": above(seen.rare, -8, -2),
-    }
+    colours, cues = picture.colours, np.empty((7, len(cells)), single)
+    red, blue, light = column_sums(colours[0]), column_sums(colours[1]), column_sums(colours[2])
+    solid, rare = column_sums(seen.solid), column_sums(seen.rare)
+    for n in range(len(cells)):
+        at = cells[n, 0], cells[n, 1]
+        x, y, z = above(red, at, 1, 5), above(blue, at, 1, 5), above(light, at, 1, 5)
+        hue = size(x - above(red, at, -6, -2), y - above(blue, at, -6, -2), single(0))
+        higher = size(
+            x - above(red, at, 8, 13), y - above(blue, at, 8, 13), z - above(light, at, 8, 13)
+        )
+        cues[0, n] = above(solid, at, 1, 6) * (1 - above(solid, at, -5, -2))
+        cues[1, n], cues[2, n] = hue + 0.03, higher + 0.03
+        cues[3, n], cues[4, n] = above(rare, at, 1, 6) + 0.02, above(rare, at, 7, 16) + 0.02
+        cues[5, n], cues[6, n] = above(rare, at, 17, 32), above(rare, at, -8, -2)
+    _take_logs(cues[1:5])
+    return cues
 
 
-def _of_foot(seen: Appearance) -> dict[str, np.ndarray]:
+@compiled
+def _of_foot(cells: Offsets, seen: Appearance) -> np.ndarray:
     """A foot is a line that stands out from the texture beside it.
 
     Even a faint one counts, if a wall hangs down to within a skirting board's height of it.
     """
-    steps = wrapped(seen.steps, 4, 4)
-    line = np.max([size(cv2.filter2D(steps, -1, each)) for each in _LINES], 0)[:, 4:-4] + 0.005
-    over = np.log(line / (above(blurred(seen.edges, 3, 1), 3, 9) + 0.01))
-    under = np.log(line / (above(blurred(seen.edges, 21, 1), -12, -3) + 0.01))
-    wall = above(greatest(blurred(seen.tall * seen.solid, 5, 1), 1, 19), 11, 11)
-    return {
-        "clean line": over.clip(-2, 2),
-        "wall above": wall,
-        "skirting": wall * over.clip(0, 1) * under.clip(0, 1),
-    }
+    narrow, wide = column_sums(blurred(seen.edges, 3, 1)), column_sums(blurred(seen.edges, 21, 1))
+    walls, lines = greatest(blurred(seen.tall * seen.solid, 5, 1), 1, 19), _lines(seen.steps)
+    cues = np.empty((3, len(cells)), single)
+    for n in range(len(cells)):
+        at = cells[n, 0], cells[n, 1]
+        cues[0, n] = (lines[at] + 0.005) / (above(narrow, at, 3, 9) + 0.01)
+        cues[1, n] = (lines[at] + 0.005) / (above(wide, at, -12, -3) + 0.01)
+    _take_logs(cues[:2])
+    for n in range(len(cells)):
+        over, under, wall = (
+            cues[0, n],
+            cues[1, n],
+            walls[within(walls, cells[n, 0] - 11), cells[n, 1]],
+        )
+        cues[0, n], cues[1, n] = clipped(over, -2, 2), wall
+        cues[2, n] = wall * clipped(over, 0, 1) * clipped(under, 0, 1)
+    return cues
 
 
-def _of_sides(picture: Picture, seen: Appearance) -> dict[str, np.ndarray]:
+@inlined
+def _lines(steps: Planes) -> np.ndarray:
+    """The mean step along the strongest of the `_LINES` through each cell."""
+    rows, width = steps.shape[1], COLUMNS + 2 * _HALF_LINE
+    wrapped = np.empty((3, rows, width), single)
+    for part, row in np.ndindex(3, rows):
+        source, target = steps[part, row], wrapped[part, row, _HALF_LINE:]
+        for column in range(COLUMNS):
+            target[column] = source[column]
+        for n in range(_HALF_LINE):
+            target[COLUMNS + n], wrapped[part, row, n] = source[n], source[n - _HALF_LINE]
+    strongest, totals = np.zeros((rows, COLUMNS), single), np.empty((3, COLUMNS), single)
+    for row, line in np.ndindex(rows, len(_LINES)):
+        totals[:] = 0
+        for part, third in np.ndindex(3, 3):
+            plane, total, n = wrapped[part], totals[part], 3 * third
+            a = plane[within(plane, row + _LINES[line, n]), n:]
+            b = plane[within(plane, row + _LINES[line, n + 1]), n + 1 :]
+            c = plane[within(plane, row + _LINES[line, n + 2]), n + 2 :]
+            for column in range(COLUMNS):
+                total[column] += a[column] + b[column] + c[column]
+        for column in range(COLUMNS):
+            mean = size(totals[0, column], totals[1, column], totals[2, column]) * single(1 / 9)
+            strongest[row, column] = (
+                mean if mean > strongest[row, column] else strongest[row, column]
+            )
+    return strongest
+
+
+@compiled
+def _of_sides(cells: Offsets, picture: Picture, seen: Appearance) -> np.ndarray:
     """A solid's sides rise straight up from its foot. A line on the floor runs on below."""
-    colours, clear = wrapped(picture.colours, 1, 1), 1 - greatest(1 - picture.clear, 3, 1)
-    across = (colours[:, 2:] - colours[:, :-2]) * clear[..., None]
-    upright = size(blurred(across, 1, 13)) / (blurred(size(across) + seen.edges, 3, 13) + 0.04)
-    near = greatest(upright, 9, 1)
-    return {
-        "side": above(near, 6, 9),
-        "side of a rare thing": above(greatest(upright * greatest(seen.rare, 3, 1), 25, 1), 6, 9),
-        "side below": above(near, -9, -6),
-    }
+    clear, across = blurred(picture.clear, 3, 1), np.empty_like(picture.colours)
+    for part, row in np.ndindex(3, len(clear)):
+        colours, change = picture.colours[part, row], across[part, row]
+        before, after, middle = colours[:-2], colours[2:], change[1:]
+        for column in range(COLUMNS - 2):
+            middle[column] = after[column] - before[column]
+        change[0], change[-1] = colours[1] - colours[-1], colours[0] - colours[-2]
+        for column in range(COLUMNS):
+            change[column] = change[column] if clear[row, column] > single(0.99) else single(0)
+    x, y, z = across[0], across[1], across[2]
+    steady = _sizes(blurred(x, 1, 13), blurred(y, 1, 13), blurred(z, 1, 13))
+    upright = steady / (blurred(_sizes(x, y, z) + seen.edges, 3, 13) + single(0.04))
+    sides = column_sums(greatest(upright, 9, 1))
+    rare_sides = column_sums(greatest(upright * greatest(seen.rare, 3, 1), 25, 1))
+    cues = np.empty((3, len(cells)), single)
+    for n in range(len(cells)):
+        at = cells[n, 0], cells[n, 1]
+        cues[0, n], cues[2, n] = above(sides, at, 6, 9), above(sides, at, -9, -6)
+        cues[1, n] = above(rare_sides, at, 6, 9)
+    return cues
 
 
-def _of_parallax(seen: Appearance, moved: Parallax) -> dict[str, np.ndarray]:
+@compiled
+def _of_parallax(cells: Offsets, seen: Appearance, moved: Parallax) -> np.ndarray:
     """A solid is raised above a level foot. Floor that it has just uncovered is not rare."""
-    raised = moved.raised * seen.rare
-    return {
-        "raised": np.log(above(blurred(raised, 9, 1), 3, 12) + 0.01),
-        "raised nearby": np.log(above(blurred(raised, 21, 1), 3, 24) + 0.01),
-        "flat above": above(blurred(moved.flat, 7, 1), 10, 30),
-        "level foot": above(moved.level, -3, 3),
-    }
+    raised = np.empty_like(moved.raised)
+    for row, column in np.ndindex(raised.shape):
+        raised[row, column] = moved.raised[row, column] * seen.rare[cell_of(row, column, STRIDE)]
+    close, nearby = column_sums(blurred(raised, 5, 1)), column_sums(blurred(raised, 11, 1))
+    flat, level = column_sums(blurred(moved.flat, 3, 1)), column_sums(moved.level)
+    cues = np.empty((4, len(cells)), single)
+    for n in range(len(cells)):
+        at = cells[n, 0] // STRIDE, cells[n, 1] // STRIDE
+        cues[0, n], cues[1, n] = above(close, at, 1, 6) + 0.01, above(nearby, at, 1, 12) + 0.01
+        cues[2, n], cues[3, n] = above(flat, at, 5, 15), above(level, at, -1, 1)
+    _take_logs(cues[:2])
+    return cues
+
+
+@inlined
+def _take_logs(cues: Plane) -> None:
+    values = cues.ravel()
+    for n in range(len(values)):
+        values[n] = log(values[n])
+
+
+@inlined
+def _sizes(x: Plane, y: Plane, z: Plane) -> np.ndarray:
+    sizes = np.empty_like(x)
+    for row in range(len(x)):
+        for column in range(COLUMNS):
+            sizes[row, column] = size(x[row, column], y[row, column], z[row, column])
+    return sizes

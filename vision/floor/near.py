@@ -20,6 +20,8 @@ def with_hidden_feet(
     A wall that passes out of sight at the `nearest` floor seen can at worst run straight on to
     graze the body. Anything else could be touching it.
     """
+    if not hidden.any():
+        return ranges
     least = TOUCHING_RADII * radius
     ends = np.flatnonzero(~hidden & (ranges < _CARRIES_ON_WITHIN * nearest))
     apart = SECTOR_RADIANS * (np.flatnonzero(hidden)[:, None] - ends)

@@ -10,12 +10,16 @@ import numpy as np
 
 from controller.scan import SECTORS, Scan
 from controller.sighting import Sighting
+from vision.compiled import Offsets, Plane, Singles, compile_all, compiled, single
 from vision.field import Field
+from vision.floor.alignment import aligned, pyramid
 from vision.floor.appearance import Appearance, appearance
 from vision.floor.cues import cues_of, log_odds
-from vision.floor.grid import COLUMNS, HORIZON_ROWS, Grid, Picture, blurred, greatest
+from vision.floor.filters import blurred, greatest
+from vision.floor.grid import COLUMNS, HORIZON_ROWS, Grid, Picture
 from vision.floor.near import with_hidden_feet
-from vision.floor.parallax import Motion, Parallax, aligned, parallax
+from vision.floor.parallax import STRIDE, Parallax, parallax, to_compare_with
+from vision.floor.warp import Motion
 
 # A running robot scans this often. At top speed it covers under half a radius meanwhile.
 PERIOD_SECONDS = 0.2
@@ -31,18 +35,22 @@ _MOST_RAISED = 0.08
 _SOLID_SHARE, _LOWEST_ROWS = 0.7, 5
 # The faintest edge that may be a foot.
 _LEAST_EDGE = 0.02
+_IN_A_SECTOR = COLUMNS // SECTORS
+_SECTOR_COLUMNS = np.roll(np.arange(COLUMNS), _IN_A_SECTOR // 2).reshape(SECTORS, -1)
 
 
 class _Kept(NamedTuple):
-    picture: Picture
+    colours: np.ndarray
+    pyramid: list[np.ndarray]
     brightness: float
     place: complex
     heading: float
 
 
 class Evidence(NamedTuple):
-    """All that is known of one frame's cells."""
+    """All that is known of one frame. `cells` are the rows and columns that could be feet."""
 
+    cells: np.ndarray
     picture: Picture
     seen: Appearance
     moved: Parallax | None
@@ -61,7 +69,9 @@ class ScanTimer:
 
 class FloorScanner:
     def __init__(self, field: Field) -> None:
+        compile_all()
         self.grid, self._height, self._radius = Grid(field), field.lens_height, field.body.radius
+        self._first_row = int(np.argmax(self.grid.slopes * REACH_HEIGHTS > 1))
         self._kept: deque[_Kept] = deque(maxlen=math.ceil(_MOST_BASELINE / _KEPT_EVERY))
 
     def scan(
@@ -88,60 +98,84 @@ class FloorScanner:
         sweep: float = 0.0,
     ) -> Evidence:
         picture = self.grid.picture(image, [seen.place * self._radius for seen in robots], sweep)
-        seen = appearance(self.grid, picture)
-        return Evidence(
-            picture,
-            seen,
-            pose and self._compared(_Kept(picture, seen.brightness, *pose), seen),
-        )
-
-    def candidates(self, seen: Appearance) -> np.ndarray:
-        """The cells that could be feet: edges within reach."""
-        sharpest = seen.edges >= np.maximum(greatest(seen.edges, 1, 3), _LEAST_EDGE)
-        return np.asarray(sharpest & (self.grid.slopes * REACH_HEIGHTS > 1))
+        seen = appearance(picture, self.grid.slopes, self.grid.seen)
+        moved = pose and self._compared(picture, seen, *pose)
+        return Evidence(_edge_cells(seen.edges, self._first_row), picture, seen, moved)
 
     def ranges(self, evidence: Evidence, odds: np.ndarray) -> np.ndarray:
-        """The nearest likely foot in each sector."""
-        odds = np.where(self.candidates(evidence.seen), odds.clip(-6, 6), np.float32(-6))
-        # A foot carries on into the columns beside it.
-        odds = np.minimum(odds + 3, blurred(greatest(odds, 1, 5), 5, 1))
-        ranges = _by_sector(np.where(odds > 0, self.grid.feet[:, None], np.inf).min(0)).min(1)
-        hidden = _by_sector(self._has_hidden_foot(evidence)).mean(1) > 0.5
+        """The nearest likely foot in each sector, from the log `odds` of each of the cells."""
+        clear, feet = evidence.picture.clear, np.append(self.grid.feet, np.inf)
+        ranges = _by_sector(feet[_nearest_feet(evidence.cells, odds, len(clear))]).min(1)
+        hidden = _by_sector(_has_hidden_foot(evidence.seen.solid, clear)).sum(1) > _IN_A_SECTOR / 2
         ranges = with_hidden_feet(ranges, hidden, self.grid.feet[-1], self._radius)
-        in_view = evidence.picture.clear[self.grid.slopes[:, 0] * REACH_HEIGHTS > 1].mean(0) > 0.5
+        in_view = clear[self._first_row :].sum(0) > (len(clear) - self._first_row) / 2
         return np.where(np.isfinite(ranges) | _by_sector(in_view).all(1), ranges, np.nan)
 
-    def _compared(self, now: _Kept, seen: Appearance) -> Parallax | None:
+    def _compared(
+        self, picture: Picture, seen: Appearance, place: complex, heading: float
+    ) -> Parallax | None:
         """With the farthest picture that will do. A robot that has stopped keeps the last ones."""
-        baselines = [abs(now.place - each.place) / self._height for each in self._kept]
+        baselines = [abs(place - each.place) / self._height for each in self._kept]
         usable = [
             (baseline, each)
             for baseline, each in zip(baselines, self._kept, strict=True)
             if _LEAST_BASELINE < baseline < _MOST_BASELINE
         ]
+        levels, slopes = pyramid(picture), self.grid.slopes
         if min(baselines, default=math.inf) > _KEPT_EVERY:
-            self._kept.append(now)
+            self._kept.append(
+                _Kept(to_compare_with(picture), levels, seen.brightness, place, heading)
+            )
         if not usable:
             return None
         _, earlier = max(usable, key=lambda each: each[0])
-        shift = (now.place - earlier.place) * cmath.rect(1 / self._height, -earlier.heading)
-        floor = (1 - seen.tall) * (self.grid.slopes * REACH_HEIGHTS > 1)
-        guess = Motion(
-            now.heading - earlier.heading, shift, 0j, now.brightness - earlier.brightness
-        )
-        motion = aligned(self.grid, now.picture, earlier.picture, guess, floor)
-        moved = parallax(self.grid, now.picture, earlier.picture, motion)
+        shift = (place - earlier.place) * cmath.rect(1 / self._height, -earlier.heading)
+        guess = Motion(heading - earlier.heading, shift, 0j, seen.brightness - earlier.brightness)
+        floor = picture.clear - seen.tall
+        floor[: self._first_row] = 0
+        motion = aligned(slopes, levels, earlier.pyramid, guess, floor)
+        moved = parallax(slopes, picture, earlier.colours, motion)
         # After a skid or a lift the floor itself seems raised, and the pictures prove nothing.
-        near_floor = floor * now.picture.clear * self.grid.slopes**2 + 1e-9
-        return moved if np.average(moved.raised, weights=near_floor) < _MOST_RAISED else None
+        rows = slice(0, STRIDE * len(moved.raised), STRIDE)
+        near_floor = floor[rows, ::STRIDE] * slopes[rows, None] ** 2
+        return (
+            moved if np.vdot(moved.raised, near_floor) < _MOST_RAISED * near_floor.sum() else None
+        )
 
-    def _has_hidden_foot(self, evidence: Evidence) -> np.ndarray:
-        """The columns in which something solid hangs down past the nearest floor."""
-        solid, clear = evidence.seen.solid[HORIZON_ROWS:], evidence.picture.clear[HORIZON_ROWS:]
-        all_the_way = solid.sum(0) > _SOLID_SHARE * np.maximum(clear.sum(0), len(clear) / 2)
-        lowest = solid[-_LOWEST_ROWS:].sum(0) > _SOLID_SHARE * clear[-_LOWEST_ROWS:].sum(0).clip(2)
-        return np.asarray(all_the_way & lowest)
+
+@compiled
+def _edge_cells(edges: Plane, first_row: int) -> np.ndarray:
+    """Those that are sharper than the cells above and below."""
+    sharpest, cells, count = greatest(edges, 1, 3), np.empty((edges.size, 2), np.int32), 0
+    for row in range(first_row, len(edges)):
+        for column in range(COLUMNS):
+            cells[count, 0], cells[count, 1] = row, column
+            count += (edges[row, column] >= sharpest[row, column]) & (
+                edges[row, column] >= _LEAST_EDGE
+            )
+    return cells[:count]
+
+
+@compiled
+def _nearest_feet(cells: Offsets, odds: Singles, rows: int) -> np.ndarray:
+    """The row of each column's; −1 if it has none. A foot carries on into the columns beside it."""
+    plane, nearest = np.full((rows, COLUMNS), -6, single), np.full(COLUMNS, -1)
+    for n in range(len(cells)):
+        plane[cells[n, 0], cells[n, 1]] = min(max(odds[n], -6), 6)
+    beside = blurred(greatest(plane, 1, 5), 5, 1)
+    for n in range(len(cells)):
+        if min(odds[n] + 3, beside[cells[n, 0], cells[n, 1]]) > 0:
+            nearest[cells[n, 1]] = cells[n, 0]
+    return nearest
+
+
+def _has_hidden_foot(solid: np.ndarray, clear: np.ndarray) -> np.ndarray:
+    """The columns in which something solid hangs down past the nearest floor."""
+    solid, clear = solid[HORIZON_ROWS:], clear[HORIZON_ROWS:]
+    all_the_way = solid.sum(0) > _SOLID_SHARE * np.maximum(clear.sum(0), len(clear) / 2)
+    least = _SOLID_SHARE * np.maximum(clear[-_LOWEST_ROWS:].sum(0), 2)
+    return np.asarray(all_the_way & (solid[-_LOWEST_ROWS:].sum(0) > least))
 
 
 def _by_sector(columns: np.ndarray) -> np.ndarray:
-    return np.roll(columns, COLUMNS // SECTORS // 2).reshape(SECTORS, -1)
+    return np.asarray(columns.take(_SECTOR_COLUMNS))

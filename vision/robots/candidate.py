@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
+from vision.shades import Triple
 
 
 class Candidate(NamedTuple):
@@ -15,7 +15,7 @@ class Candidate(NamedTuple):
 
     centre: complex
     pitch: float
-    shade: np.ndarray
+    shade: Triple
     bare: bool
     score: float = 0.0
     hidden: int = 0

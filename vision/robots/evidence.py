@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vision.compiled import Flags, compiled
 from vision.robots.outline import outline
 from vision.robots.turret.reader import CLOSE_MATCH, FAINT_MATCH, SURE_MATCH, Turret
 
@@ -23,9 +24,9 @@ _MOST_PITCH = np.radians(0.6)
 # Shares of an outline's visible points that agree. The less a turret proves, the more they must.
 _SOME, _HALF, _MOST, _NEARLY_ALL, _ALL = 0.4, 0.5, 0.6, 0.75, 0.92
 
-_PARTS = np.zeros((outline.COUNT, 4), int)
-for _column, _part in enumerate((outline.LEFT, outline.RIGHT, outline.BASE, outline.LID)):
-    _PARTS[_part, _column] = 1
+# For each point of an outline: 0 on the left side, 1 on the right, 2 on the base and 3 on the lid.
+_PARTS = np.zeros(outline.COUNT, int)
+_PARTS[outline.RIGHT], _PARTS[outline.BASE], _PARTS[outline.LID] = 1, 2, 3
 
 
 class Evidence(NamedTuple):
@@ -90,7 +91,10 @@ class Evidence(NamedTuple):
         return self.agreeing >= max(_LEAST_POINTS, share * self.visible)
 
 
-def weigh(agrees: np.ndarray, visible: np.ndarray, radii: np.ndarray) -> list[Evidence]:
-    """For each outline, from which of its points agree and which are visible."""
-    columns = *(agrees @ _PARTS).T.tolist(), visible.sum(1).tolist(), radii.tolist()
-    return list(map(Evidence, *columns))
+@compiled
+def counts(agrees: Flags, visible: Flags) -> tuple[int, int, int, int, int]:
+    """Those of `Evidence`, from which of an outline's points agree and which are visible."""
+    agreeing = np.zeros(4, np.int64)
+    for n, part in enumerate(_PARTS):
+        agreeing[part] += agrees[n] and visible[n]
+    return agreeing[0], agreeing[1], agreeing[2], agreeing[3], visible.sum()

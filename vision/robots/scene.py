@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence, Set
-from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -12,12 +11,12 @@ from vision.robots.disk import Disk
 from vision.robots.evidence import NEAR_RADII
 from vision.robots.finder import Finder
 from vision.robots.outline import occlusion
-from vision.robots.outline.fit import Fit, Fitter
+from vision.robots.outline.fit import Fit, fitted
 from vision.robots.search import tag_search
 from vision.robots.search.seeds import Seeds
 from vision.robots.tilt import Tilt
 from vision.robots.turret.reader import FAINT_MATCH, Turret
-from vision.robots.viewpoint import Viewpoint
+from vision.shades import BLACK
 
 # Decoding a tag at an unknown place is slow, so a frame is given up after so many failures.
 _MOST_FAILED_READS = 2
@@ -36,14 +35,15 @@ class Scene:
     """
 
     def __init__(self, finder: Finder, image: np.ndarray, tilt: Tilt, sweep: float = 0.0) -> None:
-        self._finder, self._image, self._body = finder, image, finder.field.body
-        self.tilt, self.viewpoint = tilt, Viewpoint(finder.field, tilt.correction, sweep)
+        self._finder, self._body = finder, finder.field.body
+        self._image = np.ascontiguousarray(image)
+        self.tilt, self.viewpoint = tilt, finder.viewpoint.moving(tilt.correction, sweep)
         self.disks: list[Disk] = []
         self.lost: list[Disk] = []
         self._provisional: list[Disk] = []
         self._matches: dict[int | None, float] = {}
         self._suspects: list[complex] = []
-        self._floor = np.zeros(3)
+        self._floor = BLACK
         self._free: tuple[int, np.ndarray] | None = None
 
     @property
@@ -57,8 +57,9 @@ class Scene:
 
     def follow(self, expected: Sequence[Disk]) -> None:
         """Refit known robots near where they are expected. They need no proof from a turret."""
-        fits = self._fit([disk.candidate for disk in expected], [disk.centre for disk in expected])
-        for disk, fit in zip(expected, fits, strict=True):
+        places = [disk.centre for disk in expected]
+        for disk in expected:
+            fit = self._fit(disk.candidate, places)
             if fit.evidence.keeps_a_track and not self._is_taken(fit.centre):
                 self._accept(fit, fit.evidence.partial, disk.ids)
             else:
@@ -89,7 +90,7 @@ class Scene:
                 self.disks.append(disk)
 
     def read_tag(self, disk: Disk) -> int | None:
-        return self._turrets([disk.candidate])[0].id
+        return self._turret(disk.candidate, self._centres).id
 
     def _candidates(self, seeds: Seeds, picture: np.ndarray) -> list[Candidate]:
         free = self._free_cells()
@@ -99,22 +100,25 @@ class Scene:
         if not centres:
             return []
         places = np.array(centres) / self._body.radius
-        nearness = self._finder.panorama.nearness(seeds.rows)
-        return self._candidates(seeds.beside(places, nearness, self._free_cells()), picture)
+        return self._candidates(
+            self._finder.seeder.beside(seeds, places, self._free_cells()), picture
+        )
 
     def _examine(
         self, candidates: Sequence[Candidate], whole_only: bool = False
     ) -> list[Candidate]:
         """Accept those that are robots, and return those that deserve another look."""
-        known, unsettled = len(self.disks), []
+        known, unsettled = self._centres, []
         self._suspects += [each.centre for each in candidates if self._looks_like_a_body(each)]
-        fits = self._best_of(self._fit(candidates, self._centres))
-        for fit, turret in zip(fits, self._turrets([fit.candidate for fit in fits]), strict=True):
+        for fit in self._best_of([self._fit(each, known) for each in candidates]):
+            if self._is_taken(fit.centre):
+                continue
+            turret = self._turret(fit.candidate, known)
             if self._is_taken(fit.centre, tag=turret.id) or self._was_seen_better(turret):
                 continue
             ids = self._identify(fit, turret)
             # It was fitted as if nothing that has just been accepted stood in front of it.
-            hidden = self._body.in_front_of(fit.centre, self._centres[known:])
+            hidden = self._body.in_front_of(fit.centre, self._centres[len(known) :])
             partial = not fit.evidence.confirms_both_sides(turret)
             if ids and not (hidden or (whole_only and partial)):
                 self._accept(fit, partial, ids, turret.id)
@@ -192,31 +196,25 @@ class Scene:
     def _level(self, candidates: Sequence[Candidate]) -> list[Candidate]:
         """Take up the tilt that has been learnt. That moves the disks, and these candidates."""
         change = self.tilt.correction - self.viewpoint.tilt
-        self.viewpoint = replace(self.viewpoint, tilt=self.tilt.correction)
-        drop = self.viewpoint.field.lens_height - self._body.height / 2
+        self.viewpoint = self.viewpoint.moving(self.tilt.correction, self.viewpoint.sweep)
+        drop = self.viewpoint.lens_height - self._body.height / 2
         for disks in (self.disks, self._provisional):
             disks[:] = [d._replace(candidate=d.candidate.levelled(change, drop)) for d in disks]
         return [each.levelled(change, drop) for each in candidates]
 
-    def _fit(self, candidates: Sequence[Candidate], occluders: Sequence[complex]) -> list[Fit]:
-        if not candidates:
-            return []
-        fits = Fitter(self.viewpoint, self.tilt, candidates, occluders).fit(self._image)
-        sides = occlusion.cut_sides(self._image, self.viewpoint, [fit.candidate for fit in fits])
-        for n, side in enumerate(sides):
-            if side and fits[n].evidence.is_measurable and not fits[n].evidence.partial:
-                nearer = occlusion.behind(fits[n].candidate, side, self._body.radius)
+    def _fit(self, candidate: Candidate, others: list[complex]) -> Fit:
+        fit = fitted(self._image, self.viewpoint, self.tilt, candidate, others)
+        if fit.evidence.is_measurable and not fit.evidence.partial:
+            side = occlusion.cut_side(self._image, self.viewpoint, fit.centre, fit.candidate.pitch)
+            if side:
+                nearer = occlusion.behind(fit.candidate, side, self._body.radius)
                 for _ in range(2):
-                    (fits[n],) = Fitter(self.viewpoint, self.tilt, [nearer], occluders).fit(
-                        self._image
-                    )
-                    nearer = fits[n].candidate._replace(hidden=side)
-        return fits
+                    fit = fitted(self._image, self.viewpoint, self.tilt, nearer, others)
+                    nearer = fit.candidate._replace(hidden=side)
+        return fit
 
-    def _turrets(self, bodies: Sequence[Candidate]) -> list[Turret]:
-        if not bodies:
-            return []
-        return self._finder.turrets.read(self._image, self.viewpoint, bodies, self._centres)
+    def _turret(self, body: Candidate, others: list[complex]) -> Turret:
+        return self._finder.turrets.read(self._image, self.viewpoint, body, others)
 
     def _free_cells(self) -> np.ndarray:
         """The panorama's cells that no accepted robot covers."""

@@ -7,8 +7,6 @@ sides slant shows a lean across the line of sight.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 # A mast that was built by hand, or has been knocked. Twice this is still found.
 _PRIOR_SIGMA = math.radians(1.6)
 # What one robot's height in the image says: its rims' error, and that of the sizes in the files.
@@ -34,11 +32,11 @@ class Tilt(NamedTuple):
         share = (abs(self.mean) - _IGNORED) / (_CORRECTED - _IGNORED)
         return self.mean * min(1.0, max(0.0, share))
 
-    def toward(self, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """How much too high things appear along each unit vector x + iy, and the σ of that."""
-        x, y = directions.real, directions.imag
-        variances = x * (self.xx * x + 2 * self.xy * y) + self.yy * y * y
-        return self.mean.real * x + self.mean.imag * y, np.sqrt(variances)
+    def toward(self, direction: complex) -> tuple[float, float]:
+        """How much too high things appear along a unit vector, and the σ of that."""
+        x, y = direction.real, direction.imag
+        variance = x * (self.xx * x + 2 * self.xy * y) + self.yy * y * y
+        return self.mean.real * x + self.mean.imag * y, math.sqrt(variance)
 
     def a_frame_later(self) -> "Tilt":
         drift = _DRIFT_SIGMA**2 * (1 - (self.xx + self.yy) / (2 * _PRIOR_SIGMA**2))

@@ -1,37 +1,101 @@
-"""The camera as it stood for one frame: leaning a little, and turning while its rows were read."""
+"""The camera as it stood for one frame: leaning a little, and turning while its rows were read.
 
-from dataclasses import dataclass
+A lens's own formula is too slow for every point of every frame, so it is looked up in a table.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from calibration.rig import Rig
+from vision.body import Body
+from vision.compiled import Complexes, Floats, Mask, Places, compiled, inlined
 from vision.field import Field
+from vision.numerics import angle, between, clipped, length
+
+# The table's step in bearing and in depression. Between its entries it is within 0.003°.
+_STEP = math.radians(0.5)
+_NOWHERE = -2e4 + 0j
 
 
-@dataclass(frozen=True)
-class Viewpoint:
-    """`tilt`, in radians, points to the bearing at which things appear too high.
-
-    `sweep` is the angle that the robot turned between the first row and the last.
+class Viewpoint(NamedTuple):
+    """`table` gives the pixel, as u + iv, of each depression and bearing. The next three are the
+    `Field`'s. `tilt`, in radians, points to the bearing at which things appear too high. `sweep` is
+    the angle that the robot turned between the first row and the last.
     """
 
-    field: Field
+    body: Body
+    table: Places
+    usable: Mask
+    lens_height: float
+    steepest: float
     tilt: complex = 0j
     sweep: float = 0.0
 
-    def project(self, ground: np.ndarray, z: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
-        """The pixels of points that stand `z` above `ground` at mid-readout, and which show."""
-        field = self.field
-        if self.tilt:
-            rise = (ground * self.tilt.conjugate()).real
-            ground, z = ground + self.tilt * (field.lens_height - z), z + rise
-        pixels = field.pixels(ground, z)
-        if self.sweep:
-            # A point's row says when it was seen, and that moves its row a little in turn.
-            for _ in range(2):
-                pixels = field.pixels(ground * np.exp(-1j * self.turned(pixels)), z)
-        return pixels, field.shows(ground, z, pixels)
+    @classmethod
+    def of(cls, field: Field) -> "Viewpoint":
+        body, limits = Body(*map(float, field.body)), (field.lens_height, field.steepest)
+        return cls(body, _table(field.rig), field.usable, *map(float, limits))
 
-    def turned(self, pixels: np.ndarray) -> np.ndarray:
-        """How far the robot had turned past mid-readout when each pixel was read."""
-        when = pixels.imag / self.field.rig.lens.size[1] - 0.5
-        return np.asarray(self.sweep * np.clip(when, -0.5, 0.5))
+    def moving(self, tilt: complex, sweep: float) -> "Viewpoint":
+        return self._replace(tilt=complex(tilt), sweep=float(sweep))
+
+    def project(self, ground: np.ndarray, z: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+        """`seen_at` for arrays of points."""
+        places, heights = (ground + 0j * z).ravel(), (z + 0 * ground.real).ravel()
+        shape = np.broadcast(ground, z).shape
+        pixels, shown = _all_seen_at(self, places, heights)
+        return pixels.reshape(shape), shown.reshape(shape)
+
+
+@inlined
+def seen_at(viewpoint: Viewpoint, ground: complex, z: float) -> tuple[complex, bool]:
+    """The pixel of a point that stands `z` above `ground` at mid-readout, and whether it shows."""
+    drop, tilt, usable = viewpoint.lens_height - z, viewpoint.tilt, viewpoint.usable
+    ground, drop = ground + tilt * drop, drop - (ground * tilt.conjugate()).real
+    reach = length(ground)
+    depression, bearing = angle(reach, drop), angle(ground.real, ground.imag)
+    place = _looked_up(viewpoint.table, depression, bearing)
+    if viewpoint.sweep:
+        # A point's row says when it was seen, and that moves its row a little in turn.
+        for _ in range(2):
+            place = _looked_up(viewpoint.table, depression, bearing - swept(viewpoint, place))
+    row, column = int(place.imag + 0.5), int(place.real + 0.5)
+    inside = 0 <= row < usable.shape[0] and 0 <= column < usable.shape[1]
+    return place, inside and usable[row, column] > 0 and drop < viewpoint.steepest * reach
+
+
+@inlined
+def swept(viewpoint: Viewpoint, place: complex) -> float:
+    """How far the robot had turned past mid-readout when this pixel was read."""
+    return viewpoint.sweep * clipped(place.imag / len(viewpoint.usable) - 0.5, -0.5, 0.5)
+
+
+@inlined
+def _looked_up(table: np.ndarray, depression: float, bearing: float) -> complex:
+    turns = bearing / math.tau
+    down, across = (depression + math.pi / 2) / _STEP, (turns - np.floor(turns)) * math.tau / _STEP
+    if not down + across >= 0:
+        return _NOWHERE
+    place = between(table, down, across)
+    return place if abs(place.real) + abs(place.imag) < 2e4 else _NOWHERE
+
+
+@compiled
+def _all_seen_at(
+    viewpoint: Viewpoint, ground: Complexes, z: Floats
+) -> tuple[np.ndarray, np.ndarray]:
+    pixels, shown = np.empty(len(z), np.complex128), np.empty(len(z), np.bool_)
+    for n in range(len(z)):
+        pixels[n], shown[n] = seen_at(viewpoint, ground[n], z[n])
+    return pixels, shown
+
+
+@lru_cache(maxsize=4)
+def _table(rig: Rig) -> np.ndarray:
+    depressions = np.linspace(-math.pi / 2, math.pi / 2, round(math.pi / _STEP) + 1)[:, None]
+    bearings = np.linspace(0, math.tau, round(math.tau / _STEP) + 1)
+    ground, z = np.cos(depressions) * np.exp(1j * bearings), rig.mount.height - np.sin(depressions)
+    return np.asarray(rig.project(ground, z).view(complex)[..., 0], np.complex64)

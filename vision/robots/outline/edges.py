@@ -1,98 +1,103 @@
-"""Where a body ends along short lines across its outline.
+"""Where a body ends along a short line across its outline.
 
-`points` are pixels as u + iv, with a row for each body, and lines point out of the body. `own`
-is each body's colour, as `colour.shades` gives it. Both finders give each edge's offset along its
-line, in pixels, and whether an edge was there at all.
+A `point` is a pixel as u + iv, and its line points out of the body. `own` is the body's shade. Both
+finders give the edge's offset along the line, in pixels, and whether an edge was there at all.
 """
 
-from typing import NamedTuple
-
-import cv2
 import numpy as np
 
-from vision.colour import TO_LINEAR, shades, size_of
-from vision.field import sample
-from vision.robots.outline.outline import COUNT
+from vision.colour import TO_LINEAR
+from vision.compiled import inlined
+from vision.numerics import clipped, length
+from vision.shades import BLACK, Triple, added, blend, distance, dot, interpolated, shade_of
 
-# A long line's samples, in reaches from its middle; and the means of its two ends.
-_WIDE = np.linspace(-1, 1, 14)
-_ENDS = np.array([_WIDE < -0.8, _WIDE > 0.8], np.float32).T / 2
+# A long line's samples, and their spacing in reaches.
+_WIDE = 14
+_SPACING = 2 / (_WIDE - 1)
 # Neighbouring lines are staggered by parts of a sample, so that their rounding errors cancel.
-_STAGGER = np.resize([-0.375, 0.125, -0.125, 0.375], COUNT) * (_WIDE[1] - _WIDE[0])
+_STAGGER = (-0.375, 0.125, -0.125, 0.375)
 # Gloss and shade fade a body toward its edge, so the edge is this far along the change of colour.
 _FADED = 0.65
-# A short line's samples, and half of the stretch in which its edge must lie. In pixels.
-_FINE, _HALF = np.arange(-4.0, 5), 2.0
-# Differences between `shades`: the faintest edge, and the most that one body varies.
+# Half of the stretch in which a short line's edge must lie, in samples. Two more lie each side.
+_HALF = 2
+# Differences between shades: the faintest edge, and the most that one body varies.
 _LEAST_CONTRAST, _MOST_VARIATION = 0.05, 0.55
-
-# Pools along a fine line: the body's end, the background's end, the stretch between, and the
-# change from one sample to the next at the outer end.
-_POOL = np.array(
-    [
-        (_FINE < -2) / 2,
-        (_FINE > 2) / 2,
-        np.clip(_HALF + 0.5 - abs(_FINE), 0, 1) / (2 * _HALF),
-        [0, 0, 0, 0, 0, 0, 0, 1, -1],
-    ],
-    np.float32,
-)
 # How much shading changes the body, and texture the background, over those few pixels,
 # as variances relative to the noise's.
 _SHADING, _TEXTURE = 8.0, 2.0
 
 
-class FineEdges(NamedTuple):
-    """`spill` is the share of the edge's step that still lies between the two outermost samples:
-    0 if it is sharp, 1/7 if blur fills the line.
-    """
-
-    offsets: np.ndarray
-    found: np.ndarray
-    spill: np.ndarray
-
-
+@inlined
 def rough(
-    image: np.ndarray, own: np.ndarray, points: np.ndarray, normals: np.ndarray, reach: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """To about a pixel. Also gives the codes at each line's inner end."""
-    stagger = reach * _STAGGER
-    middles, spans = points + stagger * normals, reach * normals
-    lines = sample(image, middles[..., None] + spans[..., None] * _WIDE)
-    unlike = np.minimum(size_of(shades(lines) - own[:, None, None]), 2 * _MOST_VARIATION)
-    ends = unlike @ _ENDS
-    inner, outer = ends[..., 0], ends[..., 1]
+    image: np.ndarray, own: Triple, point: complex, normal: complex, reach: float, number: int
+) -> tuple[float, bool, Triple]:
+    """To about a pixel, for the line with this `number`. Also gives the codes at its inner end."""
+    first, step = reach * (_STAGGER[number % len(_STAGGER)] * _SPACING - 1), reach * _SPACING
+    unlike = np.empty(_WIDE)
+    for n in range(_WIDE):
+        shade = shade_of(interpolated(image, point + (first + n * step) * normal))
+        unlike[n] = min(distance(shade, own), 2 * _MOST_VARIATION)
+    inner, outer = (unlike[0] + unlike[1]) / 2, (unlike[-2] + unlike[-1]) / 2
     # The running vote peaks at the step that best splits the line into body and background.
-    votes = np.sign((inner + _FADED * (outer - inner))[..., None] - unlike).cumsum(-1)
-    clean = 2 * votes.max(-1) - votes[..., -1] >= len(_WIDE) / 2
-    found = clean & (inner < _MOST_VARIATION) & (outer > inner + _LEAST_CONTRAST)
-    return (_WIDE[votes.argmax(-1)] + 1 / (len(_WIDE) - 1)) * reach + stagger, found, lines[:, :, 0]
+    votes, most, peak = 0, -_WIDE, 0
+    for n in range(_WIDE):
+        votes += np.int64(np.sign(inner + _FADED * (outer - inner) - unlike[n]))
+        if votes > most:
+            most, peak = votes, n
+    found = 2 * most - votes >= _WIDE / 2 and _is_an_edge(inner, outer)
+    return first + (peak + 0.5) * step, found, interpolated(image, point + first * normal)
 
 
-def fine(image: np.ndarray, own: np.ndarray, points: np.ndarray, steps: np.ndarray) -> FineEdges:
-    """To a fraction of a pixel, by area. `steps` are the directions times the samples' spacing.
+@inlined
+def fine(
+    image: np.ndarray, own: Triple, point: complex, step: complex
+) -> tuple[float, bool, float]:
+    """To a fraction of a pixel, by area. The line's samples are a `step` apart.
 
     In linear light a blurred edge is a mix of the two colours beside it, and a symmetric
     blur keeps the total of the body's share. That total is the length of line that the
     body covers, whatever the gamma, the focus or the brightness of the background.
+
+    Also gives the *spill*: the share of the edge's step that still lies between the two outermost
+    samples. It is 0 if the edge is sharp, and 1/7 if blur fills the line.
     """
-    lines = sample(image, points[..., None] + steps[..., None] * _FINE)
-    light = cv2.LUT(lines.reshape(-1, len(_FINE), 3), TO_LINEAR).reshape(lines.shape)
-    pooled = _POOL @ light
-    (ff, fb, fm, fe), (_, bb, bm, be) = np.einsum("npic,npjc->ijnp", pooled[:, :, :2], pooled)
+    inmost = interpolated(image, point - (_HALF + 2) * step)
+    inner = interpolated(image, point - (_HALF + 1) * step)
+    outer = interpolated(image, point + (_HALF + 1) * step)
+    outmost = interpolated(image, point + (_HALF + 2) * step)
+    body = blend(_light(inmost), _light(inner), 0.5)
+    background = blend(_light(outer), _light(outmost), 0.5)
+    mix = BLACK
+    for n in range(-_HALF, _HALF + 1):
+        weight = (0.5 if abs(n) == _HALF else 1) / (2 * _HALF)
+        mix = added(mix, _light(interpolated(image, point + n * step)), weight)
+
     # The share is read along the direction of colour that shading and texture disturb
     # least. Generalised least squares gives it as a blend of the two colours.
+    ff, fb, bb = dot(body, body), dot(body, background), dot(background, background)
     noise = ff + bb + 1e-9
     of_body = noise + _TEXTURE * bb + _SHADING * fb
     of_background = noise + _SHADING * ff + _TEXTURE * fb
-    share = (of_body * (fm - fb) - of_background * (bm - bb)) / (
-        of_body * (ff - fb) - of_background * (fb - bb) + 1e-15
-    )
-    offsets = np.minimum(np.maximum(2 * share - 1, -1), 1) * _HALF
-    ends = _POOL[:2] @ lines
-    unlike = size_of(shades(ends) - own[:, None, None])
-    inner, outer = unlike[..., 0], unlike[..., 1]
-    found = (inner < _MOST_VARIATION) & (outer > inner + _LEAST_CONTRAST)
-    found &= abs(offsets) < 0.95 * _HALF
-    spill = np.minimum(np.maximum((fe - be) / (ff - 2 * fb + bb + 1e-9), -0.3), 0.3)
-    return FineEdges(offsets * abs(steps), found, spill)
+    direction = added(added(BLACK, body, of_body), background, -of_background)
+    contrast = added(body, background, -1.0)
+    share = dot(direction, added(mix, background, -1.0)) / (dot(direction, contrast) + 1e-15)
+
+    inside = distance(shade_of(blend(inmost, inner, 0.5)), own)
+    outside = distance(shade_of(blend(outer, outmost, 0.5)), own)
+    found = _is_an_edge(inside, outside) and abs(2 * share - 1) < 0.95
+    last_step = added(_light(outer), _light(outmost), -1.0)
+    spill = dot(contrast, last_step) / (dot(contrast, contrast) + 1e-9)
+    offset = clipped(2 * share - 1, -1.0, 1.0) * _HALF * length(step)
+    return offset, found, clipped(spill, -0.3, 0.3)
+
+
+@inlined
+def _is_an_edge(inner: float, outer: float) -> bool:
+    """From how unlike the body each end of the line is."""
+    return inner < _MOST_VARIATION and outer > inner + _LEAST_CONTRAST
+
+
+@inlined
+def _light(codes: Triple) -> Triple:
+    blue, green, red = np.uint8(codes[0] + 0.5), np.uint8(codes[1] + 0.5), np.uint8(codes[2] + 0.5)
+    return np.float64(TO_LINEAR[blue]), np.float64(TO_LINEAR[green]), np.float64(TO_LINEAR[red])

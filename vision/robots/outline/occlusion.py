@@ -6,39 +6,52 @@ ends at its base, while a nearer thing's edge runs on down to that thing's own f
 
 import cmath
 import math
-from collections.abc import Sequence
 
-import numpy as np
-
-from vision.colour import shades, size_of
-from vision.field import sample
+from vision.compiled import Image, compiled, inlined
+from vision.numerics import length, turned
 from vision.robots.candidate import Candidate
-from vision.robots.viewpoint import Viewpoint
+from vision.robots.viewpoint import Viewpoint, seen_at
+from vision.shades import distance, interpolated, shade_of
 
-_SIDES = np.array([1, -1])[:, None, None]
 # In radii: the heights at which a side's line is read, first on the body and then under the floor;
 # and how far inside and outside that line.
-_HEIGHTS = np.array([0.4, 0.8, -0.25, -0.4, -0.55])[:, None]
-_ASIDE = np.array([-0.09, 0.09])
-# The least step across such an edge, as a difference between `shades`.
+_HEIGHTS, _ASIDE = (0.4, 0.8, -0.25, -0.4, -0.55), 0.09
+# The least step across such an edge, as a difference between shades.
 _LEAST_STEP = 0.06
 # The body is then most likely this share nearer than it seemed.
 _NEARER = 0.12
 
 
-def cut_sides(image: np.ndarray, viewpoint: Viewpoint, bodies: Sequence[Candidate]) -> list[int]:
-    """For each body: 1 if its left side is such an edge, −1 if its right is, and otherwise 0."""
-    radius = viewpoint.field.body.radius
-    centres = np.array([each.centre for each in bodies])[:, None, None, None]
-    pitches = np.array([each.pitch for each in bodies])[:, None, None, None]
-    half = np.arcsin(np.minimum(radius / abs(centres), 1))
-    ground = centres * np.cos(half) * np.exp(1j * _SIDES * half * (1 + _ASIDE)) + 0 * _HEIGHTS
-    pixels, shows = viewpoint.project(ground, radius * _HEIGHTS + pitches * abs(ground))
-    inside, outside = np.moveaxis(shades(sample(image, pixels)), -2, 0)
-    steps = size_of(outside - inside)[..., 2:].min(-1)
-    changes = size_of(outside[..., 1:, :] - outside[..., :1, :]).max(-1)
-    cut = (steps > np.maximum(_LEAST_STEP, 2 * changes)) & shows.all((-1, -2))
-    return list((cut @ _SIDES.ravel()).tolist())
+@compiled
+def cut_side(image: Image, viewpoint: Viewpoint, centre: complex, pitch: float) -> int:
+    """1 if the body's left side is such an edge, −1 if its right is, and otherwise 0."""
+    cut = 0
+    for side in (1, -1):
+        cut += side * _runs_on_down(image, viewpoint, centre, pitch, side)
+    return cut
+
+
+@inlined
+def _runs_on_down(
+    image: Image, viewpoint: Viewpoint, centre: complex, pitch: float, side: int
+) -> bool:
+    radius = viewpoint.body.radius
+    half = math.asin(min(radius / length(centre), 1))
+    tangent = centre * math.cos(half) * turned(side * half)
+    step, change = math.inf, 0.0
+    for n, height in enumerate(_HEIGHTS):
+        z, aside = radius * height + pitch * length(tangent), turned(side * half * _ASIDE)
+        inner, inner_shows = seen_at(viewpoint, tangent * aside.conjugate(), z)
+        outer, outer_shows = seen_at(viewpoint, tangent * aside, z)
+        if not (inner_shows and outer_shows):
+            return False
+        outside = shade_of(interpolated(image, outer))
+        if n == 0:
+            beside_the_body = outside
+        change = max(change, distance(outside, beside_the_body))
+        if height < 0:
+            step = min(step, distance(outside, shade_of(interpolated(image, inner))))
+    return step > max(_LEAST_STEP, 2 * change)
 
 
 def behind(body: Candidate, side: int, radius: float) -> Candidate:

@@ -8,24 +8,25 @@ the colour ends at the near rim.
 import numpy as np
 
 from vision.body import Body
+from vision.compiled import inlined
+from vision.numerics import turned
 
 # Points on each vertical edge, on the base, and on each half of the lid's rim.
-_SIDE, _BASE, _LID = 12, 12, 4
-COUNT = 2 * _SIDE + _BASE + 2 * _LID
-LEFT = slice(0, _SIDE)
-RIGHT = slice(_SIDE, 2 * _SIDE)
-BASE = slice(2 * _SIDE, 2 * _SIDE + _BASE)
-LID = slice(2 * _SIDE + _BASE, COUNT)
+SIDE_POINTS, _BASE, _LID = 12, 12, 4
+COUNT = 2 * SIDE_POINTS + _BASE + 2 * _LID
+RIGHT = slice(SIDE_POINTS, 2 * SIDE_POINTS)
+BASE = slice(2 * SIDE_POINTS, 2 * SIDE_POINTS + _BASE)
+LID = slice(2 * SIDE_POINTS + _BASE, COUNT)
 
 _SIGNS = np.array([[1], [-1]])
-_up_the_side = np.linspace(0.12, 0.92, _SIDE)
+_up_the_side = np.linspace(0.12, 0.92, SIDE_POINTS)
 _round_the_lid = np.linspace(0.3, 1, _LID)
 # The lid's rim is followed this far round. Farther on, the turret hides it.
 _LID_END = np.radians(128)
 
 # Each point's angle about the body's axis, from the side that faces the lens, is _OF_TANGENT
 # times the tangent point's angle, plus _PLUS. Row 0 is for a coloured lid, and row 1 for a bare.
-_below = np.r_[np.repeat([1, -1], _SIDE), np.linspace(-0.72, 0.72, _BASE)]
+_below = np.r_[np.repeat([1, -1], SIDE_POINTS), np.linspace(-0.72, 0.72, _BASE)]
 _OF_TANGENT = np.array(
     [
         np.r_[_below, (_SIGNS * (1 - _round_the_lid)).ravel()],
@@ -37,7 +38,7 @@ _PLUS[0, LID] = (_SIGNS * _round_the_lid * _LID_END).ravel()
 # 0 at the base, 1 at the lid.
 _RISE = np.r_[_up_the_side, _up_the_side, np.zeros(_BASE), np.ones(2 * _LID)]
 
-ON_SIDE = np.arange(COUNT) < 2 * _SIDE
+ON_SIDE = np.arange(COUNT) < 2 * SIDE_POINTS
 ON_BASE = _RISE == 0
 # Whether a point's outside is counter-clockwise of it or above it (+1), or the reverse.
 OUTWARD = np.ones(COUNT)
@@ -48,13 +49,12 @@ UNHIDDEN = np.array(
 )
 
 
-def spokes(body: Body, distances: np.ndarray, bare: np.ndarray) -> np.ndarray:
-    """From the axis to each point, (..., n, COUNT), for bodies at (..., n, 1) along x."""
-    tangent = np.arccos(np.minimum(body.radius / distances, 1))
-    lid = bare.astype(int)
-    return np.asarray(-body.radius * np.exp(-1j * (_OF_TANGENT[lid] * tangent + _PLUS[lid])))
+@inlined
+def point_on(body: Body, n: int, bare: bool, tangent: float, slid: float) -> tuple[complex, float]:
+    """From the axis to point n, for a body that stands along x; and its height above the floor.
 
-
-def heights(body: Body) -> np.ndarray:
-    """Each point's height above the floor."""
-    return np.asarray(body.clearance + _RISE * (body.height - body.clearance))
+    `tangent` is the tangent point's angle. The point has `slid` by this angle along its rim.
+    """
+    around = _OF_TANGENT[int(bare), n] * tangent + _PLUS[int(bare), n]
+    height = body.clearance + _RISE[n] * (body.height - body.clearance)
+    return -body.radius * turned(slid - around), height

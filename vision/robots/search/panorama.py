@@ -4,15 +4,18 @@ Slope is drop over range. A body's vertical edges are straight here, and the row
 that its side is about equally tall at every range.
 """
 
+import math
 from collections.abc import Sequence
 
 import cv2
 import numpy as np
 
-from vision.colour import shades
-from vision.field import Field, sample
+from vision.compiled import Complexes, Floats, compiled
+from vision.field import Field
+from vision.numerics import angle, length
 from vision.robots.candidate import Candidate
-from vision.robots.viewpoint import Viewpoint
+from vision.robots.viewpoint import Viewpoint, seen_at, swept
+from vision.shades import Triple, offsets_of, picked, shade_of
 
 # Half a degree each, so that the farthest body is still eight wide.
 COLUMNS = 720
@@ -38,6 +41,10 @@ class Panorama:
         ground = np.exp(1j * COLUMN_STEP * np.arange(COLUMNS)) / slopes
         self.pixels = field.pixels(ground, height - 1).astype(np.complex64)
         self.seen = field.shows(ground, height - 1, self.pixels)
+        self._offsets = offsets_of(self.pixels, field.rig.lens.size)
+        sparse = np.zeros_like(self.seen)
+        sparse[_SPARSE] = self.seen[_SPARSE]
+        self._floor_cells = np.flatnonzero(sparse) if sparse.any() else np.zeros(1, int)
         # A robot as two cylinders, a little larger than life: the rims of its body and its turret.
         self._spokes = np.outer([1.04 * body.radius, body.turret_mean_reach], np.tile(_RING, 2))
         rims = [[body.clearance / 2, body.height], [body.height, body.turret_top]]
@@ -56,29 +63,44 @@ class Panorama:
         return np.asarray(self.slope(row) * body.radius / (self.field.lens_height - middle))
 
     def of(self, image: np.ndarray) -> np.ndarray:
-        return sample(image, self.pixels, cv2.INTER_NEAREST)
+        return picked(image, self._offsets)
 
-    def floor_shade(self, picture: np.ndarray) -> np.ndarray:
-        """The median of the `shades` in a panorama, most of which is floor."""
-        some = picture[_SPARSE][self.seen[_SPARSE]]
-        return shades(np.sort(some, axis=0)[len(some) // 2] if len(some) else picture[0, 0])
+    def floor_shade(self, picture: np.ndarray) -> Triple:
+        """That of the median colour in a panorama, most of which is floor."""
+        some = picture.reshape(-1, 3).T.take(self._floor_cells, axis=1)
+        return shade_of(tuple(np.sort(some, kind="stable")[:, some.shape[1] // 2].tolist()))
 
     def without(self, bodies: Sequence[Candidate], viewpoint: Viewpoint) -> np.ndarray:
         """`seen` as 8 bits, less the cells that these robots and their turrets cover."""
         free = self.seen.astype(np.uint8)
-        if not bodies:
-            return free
-        centres = np.array([each.centre for each in bodies])[:, None, None]
-        pitches = np.array([each.pitch for each in bodies])[:, None, None]
-        lean = viewpoint.tilt * abs(centres) / centres + pitches
-        level = abs(centres) + self._spokes
-        ground, drop = level + lean * self._drops, self._drops - (level * lean.conj()).real
-        bearings = np.angle(centres) + np.angle(ground)
-        if viewpoint.sweep:
-            bearings -= viewpoint.turned(self.field.pixels(centres, self.field.body.height / 2))
-        cells = np.stack([bearings / COLUMN_STEP, self.row(drop / abs(ground))], -1)
-        for solid in np.round(cells).astype(np.int32).reshape(2 * len(bodies), -1, 2):
-            hull = cv2.convexHull(solid)
-            for turned in (hull, hull + _FULL_TURN):
-                cv2.fillConvexPoly(free, turned, (0,))
+        for each in bodies:
+            for spokes, drops in zip(self._spokes, self._drops, strict=True):
+                cells = _cells(viewpoint, each.centre, each.pitch, spokes, drops, self.row_step)
+                hull = cv2.convexHull(cells)
+                for turned in (hull, hull + _FULL_TURN):
+                    cv2.fillConvexPoly(free, turned, (0,))
         return free
+
+
+@compiled
+def _cells(
+    viewpoint: Viewpoint,
+    centre: complex,
+    pitch: float,
+    spokes: Complexes,
+    drops: Floats,
+    row_step: float,
+) -> np.ndarray:
+    """The column and row of each point that is a spoke from a body's axis, and so far down."""
+    lean = viewpoint.tilt * centre.conjugate() * (1 / length(centre)) + pitch
+    middle, _ = seen_at(viewpoint, centre, viewpoint.body.height / 2)
+    bearing = angle(centre.real, centre.imag) - swept(viewpoint, middle)
+    cells = np.empty((len(spokes), 2), np.int32)
+    for n in range(len(spokes)):
+        level = length(centre) + spokes[n]
+        ground, drop = level + lean * drops[n], drops[n] - (level * lean.conjugate()).real
+        cells[n, 0] = round((bearing + angle(ground.real, ground.imag)) / COLUMN_STEP)
+        cells[n, 1] = round(
+            math.log(max(1 + drop / length(ground) / _SLOPE_OFFSET, 0.01)) / row_step
+        )
+    return cells

@@ -11,15 +11,16 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from vision.colour import shades
+from vision.compiled import Codes, Mask, compiled, single
 from vision.field import sample
 from vision.robots.candidate import Candidate
 from vision.robots.search.panorama import COLUMN_STEP, Panorama
 from vision.robots.search.templates import MAX_PITCH, MIN_RADII
-from vision.robots.turret.patch import LEFTWARD, UPWARD, patches
+from vision.robots.turret.patch import view
 from vision.robots.turret.reader import SURE_MATCH, TurretReader
 from vision.robots.turret.tags import read_tags
 from vision.robots.viewpoint import Viewpoint
+from vision.shades import BLACK, shade_of
 
 # A body farther off is left to the search by colour.
 _FARTHEST_RADII = 10
@@ -52,19 +53,9 @@ def textured_spots(panorama: Panorama, picture: np.ndarray, free: np.ndarray) ->
     if (blocks := min(blocks, bottom // _BLOCK)) < 1:
         return
     top = bottom - _BLOCK * blocks
-    rows = slice(top, bottom)
-    # The darkest channel, so that only white and black make texture.
-    blue, green, red = cv2.split(picture[rows])
-    pale = cv2.min(cv2.min(blue, green), red)
-    usable = cv2.erode(free[rows], np.ones((3, 3), np.uint8))
-
-    def pooled(values: np.ndarray) -> np.ndarray:
-        size = values.shape[1] // _BLOCK, values.shape[0] // _BLOCK
-        blocks = cv2.resize(values * usable, size, interpolation=cv2.INTER_AREA)
-        return np.asarray(cv2.blur(blocks.astype(np.float32), _TURRET_BLOCKS))
-
-    across, down = (pooled(cv2.absdiff(pale, np.roll(pale, 2, axis))) for axis in (1, 0))
-    texture = np.minimum(across, down) / (pooled(green) + _DARK)
+    pooled = _pooled(picture[top:bottom], cv2.erode(free[top:bottom], np.ones((3, 3), np.uint8)))
+    across, down, green = cv2.split(cv2.blur(pooled, _TURRET_BLOCKS))
+    texture = np.minimum(across, down) / (green + _DARK)
     fronts = drop / panorama.slope(top + _BLOCK * (np.arange(len(texture)) + 0.5))
     texture *= np.maximum(_FINEST_RADII * body.radius / fronts, 1)[:, None] ** 0.7
     peaks = np.argwhere(texture >= np.maximum(cv2.dilate(texture, np.ones((5, 9))), _LEAST_TEXTURE))
@@ -72,14 +63,41 @@ def textured_spots(panorama: Panorama, picture: np.ndarray, free: np.ndarray) ->
         yield cmath.rect(fronts[row] + body.turret / 2, COLUMN_STEP * _BLOCK * (column + 0.5))
 
 
+@compiled
+def _pooled(picture: Codes, usable: Mask) -> np.ndarray:
+    """Each block's mean change over two columns and over two rows, and its mean green."""
+    rows, columns = usable.shape
+    # The darkest channel, so that only white and black make texture.
+    pale = np.empty((rows, columns), np.int32)
+    for row in range(rows):
+        for column in range(columns):
+            blue, green, red = (
+                picture[row, column, 0],
+                picture[row, column, 1],
+                picture[row, column, 2],
+            )
+            pale[row, column] = min(blue, green, red)
+    pooled = np.zeros((rows // _BLOCK, columns // _BLOCK, 3), single)
+    for row in range(rows):
+        for block in range(columns // _BLOCK):
+            across = down = green = 0
+            for column in range(block * _BLOCK, (block + 1) * _BLOCK):
+                if usable[row, column]:
+                    across += abs(pale[row, column] - pale[row, column - 2])
+                    down += abs(pale[row, column] - pale[row - 2, column])
+                    green += picture[row, column, 1]
+            for channel, total in enumerate((across, down, green)):
+                pooled[row // _BLOCK, block, channel] += total / _BLOCK**2
+    return pooled
+
+
 def read_spot(image: np.ndarray, viewpoint: Viewpoint, spot: complex) -> TaggedTurret | None:
     """The turret near `spot`, placed by the size of its tag, if it has one at the right height."""
-    field = viewpoint.field
-    body, drop, toward = field.body, field.turret_drop, spot / abs(spot)
+    body, toward = viewpoint.body, spot / abs(spot)
+    drop = viewpoint.lens_height - body.height - body.turret / 2
     distance, side = abs(spot) - body.turret / 2, _CROP_TURRETS * body.turret
-    ground = toward * (distance + 1j * side * LEFTWARD)
-    knots, _ = viewpoint.project(ground, field.lens_height - drop + side * UPWARD)
-    grey = cv2.cvtColor(patches(image, knots, _CROP_PX), cv2.COLOR_BGR2GRAY)
+    crop, _ = view(image, viewpoint, spot, 0.0, np.zeros(0, complex), _CROP_TURRETS, _CROP_PX)
+    grey = cv2.cvtColor(crop, cv2.COLOR_BGR2GRAY)
     # Stretched by its middle alone, since the turret may be dark against a window.
     darkest, lightest, *_ = cv2.minMaxLoc(grey[_MIDDLE, _MIDDLE])
     gain = 255 / max(lightest - darkest, 1)
@@ -103,12 +121,12 @@ def match_spot(
     image: np.ndarray, viewpoint: Viewpoint, reader: TurretReader, spot: complex
 ) -> Candidate | None:
     """Roughly where a very near robot stands whose tag is too covered up to be decoded."""
-    body = viewpoint.field.body
+    body = viewpoint.body
     if abs(spot) > _FINEST_RADII * body.radius:
         return None
     centres = (spot * (_FARTHER + 1j * body.turret / abs(spot) * _ASIDE)).ravel().tolist()
-    guesses = [Candidate(centre, 0.0, np.zeros(3), bare=True) for centre in centres]
-    matches = [turret.match for turret in reader.read(image, viewpoint, guesses, ())]
+    guesses = [Candidate(centre, 0.0, BLACK, bare=True) for centre in centres]
+    matches = [reader.read(image, viewpoint, guess, []).match for guess in guesses]
     if max(matches) < SURE_MATCH:
         return None
     return _body_at(image, viewpoint, centres[matches.index(max(matches))], 0.0)
@@ -116,9 +134,10 @@ def match_spot(
 
 def _body_at(image: np.ndarray, viewpoint: Viewpoint, centre: complex, pitch: float) -> Candidate:
     """With the median colour of where its side should be."""
-    body = viewpoint.field.body
+    body = viewpoint.body
     ground = centre * (1 - body.radius / abs(centre) * _NEAR_SIDE)
     z = body.clearance + 0.85 * (body.height - body.clearance) + pitch * abs(ground)
     pixels, shows = viewpoint.project(ground, z)
-    colours = shades(sample(image, pixels[shows] if shows.any() else pixels))
-    return Candidate(centre, pitch, np.sort(colours, 0)[len(colours) // 2], bare=True)
+    codes = sample(image, pixels[shows] if shows.any() else pixels).tolist()
+    x, y, light = np.sort([shade_of(tuple(each)) for each in codes], 0)[len(codes) // 2].tolist()
+    return Candidate(centre, pitch, (x, y, light), bare=True)

@@ -1,11 +1,11 @@
 """What the panorama holds beside one vertical edge of a body, for each range and pitch."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from vision.compiled import Codes, Complexes, Floats, Singles, compiled, inlined, single
 from vision.robots.search.panorama import COLUMN_STEP, Panorama
 
 # From just inside contact to where a body is a few columns wide.
@@ -34,50 +34,57 @@ _MOST_SPILL = 0.4
 _LEAST_SHOWN = 0.1
 
 
-class Match(NamedTuple):
-    """`score` is 1 for a perfect likeness in full view."""
-
-    radii: float
-    pitch: float
-    bare: bool
-    score: float
-
-
-@dataclass(frozen=True)
-class Templates:
+class Templates(NamedTuple):
     """Those for an edge in one row, whose body lies counter-clockwise of it, in order of pitch.
 
     `window` holds each cell as its columns from the edge, plus i times its row. `regions` is
-    (templates, 3, cells): the share of each cell that is the side, the lid, and just outside.
+    (templates, 3, cells): the share of each cell, of 255, that is the side, the lid, and outside.
     """
 
-    window: np.ndarray
-    regions: np.ndarray
-    radii: np.ndarray
-    pitches: np.ndarray
+    window: Complexes
+    regions: Codes
+    radii: Floats
+    pitches: Floats
 
-    def best(
-        self, alike: np.ndarray, shown: np.ndarray, pitch: float, sigma: float
-    ) -> Match | None:
-        """Given which cells show, how like the seed those are, and the pitch that is expected."""
-        first, last = (self.pitches.searchsorted(pitch + n * sigma) for n in (-3, 3))
-        if first == last:
-            return None
-        regions, surprises = self.regions[first:last], self.pitches[first:last] - pitch
-        evidence = (1 + _MISS_COST) * alike - _MISS_COST * shown
-        side, lid, spill = regions[:, 0] @ evidence, regions[:, 1] @ evidence, regions[:, 2] @ alike
-        scores = side + np.maximum(lid, 0) - _SPILL_COST * spill
-        best = int((scores * (1 - _PITCH_COST / sigma**2 * surprises**2)).argmax())
 
-        bare, score, radii = bool(lid[best] < 0), float(scores[best]), self.radii[first + best]
-        shown_side, shown_lid, shown_around = (regions[best] @ shown).tolist()
-        possible = shown_side + shown_lid * (not bare)
-        least = _LEAST_SCORE + _AFLOAT_COST * abs(surprises[best]) * radii
-        if score <= least * possible or spill[best] > _MOST_SPILL * shown_around:
-            return None
-        if possible < _LEAST_SHOWN * (whole := float(regions[best, 0].sum())):
-            return None
-        return Match(radii, self.pitches[first + best], bare, score / max(possible, whole))
+@compiled
+def best_match(
+    templates: Templates, alike: Singles, shown: Singles, pitch: float, sigma: float
+) -> tuple[float, float, float, bool]:
+    """Given which cells show, how like the seed those are, and the pitch that is expected.
+
+    Gives the score, the radii, the pitch, and whether the lid is bare. The score is 1 for a perfect
+    likeness in full view, and 0 if none will do.
+    """
+    regions, evidence = templates.regions, np.empty_like(alike)
+    for n in range(len(alike)):
+        evidence[n] = (1 + _MISS_COST) * alike[n] - _MISS_COST * shown[n]
+    best, most, score, spill, bare = -1, -math.inf, 0.0, 0.0, False
+    for n, own in enumerate(templates.pitches):
+        if abs(own - pitch) < 3 * sigma:
+            side, lid = _sum(regions[n, 0], evidence), _sum(regions[n, 1], evidence)
+            outside = _sum(regions[n, 2], alike)
+            total = side + max(lid, 0) - _SPILL_COST * outside
+            likely = total * (1 - _PITCH_COST * ((own - pitch) / sigma) ** 2)
+            if likely > most:
+                best, most, score, spill, bare = n, likely, total, outside, lid < 0
+    if best < 0:
+        return 0.0, 0.0, 0.0, False
+
+    radii, own, whole = templates.radii[best], templates.pitches[best], regions[best, 0].sum() / 255
+    possible = _sum(regions[best, 0], shown) + _sum(regions[best, 1], shown) * (not bare)
+    enough = score > (_LEAST_SCORE + _AFLOAT_COST * abs(own - pitch) * radii) * possible
+    enough &= spill <= _MOST_SPILL * _sum(regions[best, 2], shown)
+    enough &= possible >= _LEAST_SHOWN * whole
+    return score / max(possible, whole) if enough else 0.0, radii, own, bare
+
+
+@inlined
+def _sum(region: np.ndarray, values: Singles) -> float:
+    total = single(0)
+    for n in range(len(values)):
+        total += single(region[n]) * values[n]
+    return float(total / 255)
 
 
 def templates_for(panorama: Panorama, row: int) -> Templates:
@@ -108,9 +115,9 @@ def templates_for(panorama: Panorama, row: int) -> Templates:
     around = (past_edge < _OUTSIDE_COLUMNS) * between(far_rim + 2, base - 2.5)
     outside = np.maximum(around - side - lid, turret)
 
-    window = (across / COLUMN_STEP + 1j * rows).ravel().astype(np.complex64)
+    window = (across / COLUMN_STEP + 1j * rows).ravel().astype(complex)
     regions = np.stack([side, lid * (1 - turret), outside], 1).reshape(len(ranges), 3, len(window))
-    return Templates(window, regions, ranges / body.radius, pitches)
+    return Templates(window, np.rint(255 * regions).astype(np.uint8), ranges / body.radius, pitches)
 
 
 def _placements(panorama: Panorama, row: int) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,8 @@ need not be found and decoded: each possible one is correlated with the picture,
 That still works where a cell of the tag is little more than a pixel.
 """
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,10 +15,13 @@ import numpy as np
 
 from vision.body import Body
 from vision.colour import TO_LINEAR
+from vision.compiled import Codes, Mask, Offsets, Plane, compiled, single
 from vision.robots.candidate import Candidate
+from vision.robots.hiding import in_front_of
 from vision.robots.turret import tags
-from vision.robots.turret.patch import LEFTWARD, UPWARD, patches, spread
+from vision.robots.turret.patch import view
 from vision.robots.viewpoint import Viewpoint
+from vision.shades import dot, pixel
 
 # Correlations with a tag. Furniture and floors reach about the first. The last needs the body
 # to be where it was measured, to a twentieth of its width.
@@ -41,7 +45,8 @@ _USUAL_POSES = 3 * len(_HEADINGS)
 _STEPS = np.r_[-0.56, (np.arange(8) - 3.5) / 8, 0.56]
 _ACROSS, _DOWN = (part.ravel() for part in np.meshgrid(_STEPS, _STEPS))
 _IS_BIT = np.maximum(abs(_ACROSS), abs(_DOWN)) < 0.4
-_ONES = np.ones(len(_ACROSS), np.float32)
+_CELLS = len(_ACROSS)
+_LUMA = 0.114, 0.587, 0.299
 # With less of a turret in view, a match would be chance.
 _LEAST_SHOWN_SHARE = 0.2
 # The white is taken from this many of the brightest cells.
@@ -72,54 +77,67 @@ class TurretReader:
         self._patterns, self._bits = _standardised(cells), _standardised(cells[:, _IS_BIT])
 
     def read(
-        self,
-        image: np.ndarray,
-        viewpoint: Viewpoint,
-        bodies: Sequence[Candidate],
-        others: Sequence[complex],
-    ) -> list[Turret]:
-        """The turrets on these bodies. Robots at the `others` may hide some of them."""
-        body, lens_height = viewpoint.field.body, viewpoint.field.lens_height
-        centres = np.array([each.centre for each in bodies])[:, None, None]
-        pitches = np.array([each.pitch for each in bodies])[:, None, None]
-        # The crop is an upright plane through the near face, square to the line of sight.
-        side, drop = _CROP_TURRETS * body.turret, viewpoint.field.turret_drop
-        front = abs(centres) - body.turret / 2
-        ground = centres / abs(centres) * (front + pitches * drop + 1j * side * LEFTWARD)
-        z = lens_height - drop + side * UPWARD
-        knots, shows = viewpoint.project(ground, z + pitches * front)
-        for n, each in enumerate(bodies):
-            if occluders := body.in_front_of(each.centre, others):
-                reach = body.turret_mean_reach
-                shows[n] &= ~body.hides(np.array(occluders), ground[n], z, lens_height, reach)
-        crops, clear = patches(image, knots, _CROP_PX), spread(shows, _CROP_PX) > 0.7
-        places = (_cell_places(body, drop, _rounded(each.centre / body.radius)) for each in bodies)
-        return list(map(self._match, crops, clear, places))
-
-    def _match(self, crop: np.ndarray, clear: np.ndarray, places: np.ndarray) -> Turret:
+        self, image: np.ndarray, viewpoint: Viewpoint, candidate: Candidate, others: list[complex]
+    ) -> Turret:
+        """The turret on this body. Robots at the `others` may hide some of it."""
+        body, centre = viewpoint.body, candidate.centre
+        front = in_front_of(body, centre, others)
+        crop, clear = view(
+            image, viewpoint, centre, candidate.pitch, front, _CROP_TURRETS, _CROP_PX
+        )
         shown = np.count_nonzero(clear[_MIDDLE, _MIDDLE]) / (_CROP_PX // 2) ** 2
         if shown < _LEAST_SHOWN_SHARE:
             return Turret(shown, 0.0)
-        grey = cv2.cvtColor(crop, cv2.COLOR_BGR2GRAY).astype(np.float32)
-        if not clear.all():
-            grey[~clear] = grey[clear].mean()
-        fine = cv2.resize(grey, None, fx=_UPSAMPLING, fy=_UPSAMPLING)
+        fine = cv2.resize(_grey(crop, clear), None, fx=_UPSAMPLING, fy=_UPSAMPLING)
+        drop = viewpoint.lens_height - body.height - body.turret / 2
+        places = _cell_places(body, drop, _rounded(centre / body.radius))
         for poses in (places[:_USUAL_POSES], places):
-            cells = fine.take(poses)
-            variation = np.einsum("ij,ij->i", cells, cells) - (cells @ _ONES) ** 2 / len(_ONES)
-            matches = cells @ self._patterns.T / np.sqrt(variation + len(_ONES))[:, None]
-            pose, best = divmod(int(matches.argmax()), len(self._ids))
-            if (match := float(matches[pose, best])) > CLOSE_MATCH:
+            match, pose, best = _best_match(fine, poses, self._patterns)
+            if match > CLOSE_MATCH:
                 break
         if match < FAINT_MATCH:
             return Turret(shown, match)
-        bits = self._bits @ _standardised(cells[pose, _IS_BIT])
+        cells = fine.take(places[pose])
+        bits = self._bits @ _standardised(cells[_IS_BIT])
         rival = bits[self._ids != self._ids[best]].max(initial=0)
         if bits[best] > max(_LEAST_BITS, rival + _LEAST_LEAD):
             return Turret(shown, match, int(self._ids[best]))
-        rows, columns = np.divmod(places[pose, cells[pose].argsort()[-_WHITE_CELLS:]], len(fine))
+        rows, columns = np.divmod(places[pose, cells.argsort()[-_WHITE_CELLS:]], len(fine))
         white = TO_LINEAR[crop[rows // _UPSAMPLING, columns // _UPSAMPLING]].mean(0) + 1e-4
         return Turret(shown, match, None, white)
+
+
+@compiled
+def _grey(crop: Codes, clear: Mask) -> np.ndarray:
+    """What is not `clear` takes the mean of the rest, and so counts for nothing."""
+    grey, total = np.empty(clear.shape, single), 0.0
+    for row, column in np.ndindex(clear.shape):
+        grey[row, column] = dot(pixel(crop, row, column), _LUMA)
+        total += grey[row, column] * clear[row, column]
+    mean = total / clear.sum()
+    for row, column in np.ndindex(clear.shape):
+        if not clear[row, column]:
+            grey[row, column] = mean
+    return grey
+
+
+@compiled
+def _best_match(fine: Plane, poses: Offsets, patterns: Plane) -> tuple[float, int, int]:
+    """The highest correlation, and the pose and the pattern that have it."""
+    best, grey, cells = (-1.0, 0, 0), fine.ravel(), np.empty(_CELLS, single)
+    for pose in range(len(poses)):
+        total = squares = 0.0
+        for n in range(_CELLS):
+            cells[n] = grey[np.uint32(poses[pose, n])]
+            total, squares = total + cells[n], squares + cells[n] ** 2
+        scale = 1 / math.sqrt(squares - total**2 / _CELLS + _CELLS)
+        for pattern in range(len(patterns)):
+            product = single(0)
+            for n in range(_CELLS):
+                product += cells[n] * patterns[pattern, n]
+            if product * scale > best[0]:
+                best = product * scale, pose, pattern
+    return best
 
 
 def _rounded(place: complex) -> float:
@@ -139,7 +157,7 @@ def _cell_places(body: Body, drop: float, radii: float) -> np.ndarray:
     places = (_CROP_PX - 1) * (in_turrets / _CROP_TURRETS + 0.5 + 0.5j)
     size, pixels = _CROP_PX * _UPSAMPLING, (places + 0.5 + 0.5j) * _UPSAMPLING
     rows, columns = (part.astype(int).clip(0, size - 1) for part in (pixels.imag, pixels.real))
-    return np.asarray(rows * size + columns).reshape(-1, len(_ACROSS))
+    return np.asarray(rows * size + columns, np.int32).reshape(-1, _CELLS)
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:

@@ -1,0 +1,41 @@
+"""Which points lie behind a robot."""
+
+import math
+
+import numpy as np
+
+from vision.body import Body
+from vision.compiled import Complexes, compiled
+from vision.numerics import length
+
+
+@compiled
+def is_hidden(
+    body: Body, centres: Complexes, ground: complex, z: float, lens_height: float, turret: float
+) -> bool:
+    """Whether the point `z` above `ground` is behind a robot at one of the `centres`.
+
+    A point on a robot can be hidden by its turret, but not by its body. A turret's heading is not
+    known, so it counts as a cylinder of radius `turret`.
+    """
+    reach = length(ground)
+    slope = (lens_height - z) / reach
+    for centre in centres:
+        relative = centre * ground.conjugate() * (1 / reach)
+        along, across = relative.real, abs(relative.imag)
+        if 0 < along < reach and across < body.radius:
+            if (
+                across < turret
+                and slope * (along + turret) > lens_height - body.height - body.turret
+            ):
+                return True
+            far_rim = along + math.sqrt(body.radius**2 - across**2)
+            on_it = length(relative - reach) <= 1.01 * body.radius
+            if slope * far_rim > lens_height - body.height and not on_it:
+                return True
+    return False
+
+
+def in_front_of(body: Body, centre: complex, others: list[complex]) -> np.ndarray:
+    """The `centres` to give `is_hidden`, for points on the robot at `centre`."""
+    return np.array(body.in_front_of(centre, others), complex)

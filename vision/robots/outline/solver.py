@@ -1,0 +1,140 @@
+"""Move one outline onto the image's edges: by long lines across it, and then by short ones."""
+
+import numpy as np
+
+from vision.compiled import Complexes, Floats, Image, compiled, inlined
+from vision.numerics import add_equation, length, solved
+from vision.robots.outline import edges
+from vision.robots.outline.outline import COUNT, ON_SIDE, SIDE_POINTS
+from vision.robots.outline.projection import BEARING, RANGE, Projection, project
+from vision.robots.viewpoint import Viewpoint
+from vision.shades import BLACK, Triple, added
+
+# A long line reaches as far as a candidate may be out: this share of its range, and this many
+# radii sideways. The rims get more, since the pitch moves them too.
+_REACH_OF_RANGE, _REACH_RADII = np.where(ON_SIDE, 0.09, 0.14), 0.09
+# How far from a predicted edge to look: at least its blur, and not across the whole image.
+_LEAST_REACH_PX, _MOST_REACH_PX = 3.5, 100
+# The error of an edge on a long line and on a short one, and the most that still agrees.
+_ROUGH_SIGMA_PX, _FINE_SIGMA_PX, _AGREES_PX = 1.0, 0.35, 1.1
+# Shadow and foreshortening blur the rims, so they count for less than the sides.
+_TRUST = np.where(ON_SIDE, 1.0, 0.25)
+# An outline that has moved by less than this share of a radius need not be projected again.
+_LINEAR_RADII = 0.2
+# The fit has converged when no side moves by more than this, or twice this if its edges spill
+# less than the second.
+_CONVERGED_PX, _SHARP_SPILL = 0.4, 0.025
+# Sides whose edges spill more than this are smeared, and their lines grow by this factor.
+_MOST_SPILL, _LENGTHENING = 0.07, 1.5
+
+
+@compiled
+def fit_outline(
+    image: Image,
+    viewpoint: Viewpoint,
+    candidate: tuple[complex, Triple, bool, int],
+    front: Complexes,
+    state: Floats,
+    prior: tuple[Floats, Floats],
+) -> tuple[Triple, np.ndarray, np.ndarray]:
+    """Updates the `state`, whose `prior` is its means and its σs. The robots in `front` may hide
+    some of the body. Gives the body's codes, which points agree, and which are in clear view.
+    """
+    centre, own, bare, hidden = candidate
+    seen = project(viewpoint, centre, bare, hidden, state, front)
+    offsets, sigmas, trust = np.empty(COUNT), np.empty(COUNT), np.empty(COUNT)
+    found, inside, radius_px = np.empty(COUNT, np.bool_), [], 0.0
+    for n in range(COUNT):
+        per_radius = abs(seen.jacobian[n, BEARING]) * viewpoint.body.radius / length(centre)
+        reach = _REACH_OF_RANGE[n] * abs(seen.jacobian[n, RANGE]) + _REACH_RADII * per_radius
+        reach, radius_px = _LEAST_REACH_PX + min(reach, _MOST_REACH_PX), max(radius_px, per_radius)
+        offsets[n], found[n], codes = edges.rough(
+            image, own, seen.points[n], seen.normals[n], reach, n
+        )
+        # A turret's edge could pass for the side of the body behind it. Short lines are too
+        # short to be misled, so only they look where a turret may be.
+        sigmas[n], trust[n] = max(_ROUGH_SIGMA_PX, reach / 10), found[n] * seen.trust[n]
+        inside.append(codes)
+    shifts = _step(seen, offsets, trust, sigmas, np.array([7.0, 2.0]), state, prior)
+    moved = max(shifts.max(), -shifts.min()) > _LINEAR_RADII * radius_px
+    if moved and 2 * found.sum() > seen.visible.sum():
+        seen = project(viewpoint, centre, bare, hidden, state, front)
+    agrees = _refine(image, own, seen, state, prior)
+
+    colour, total = BLACK, 0.0
+    for n in range(COUNT):
+        weight = (agrees[n] and found[n]) + 1e-3
+        colour, total = added(colour, inside[n], weight), total + weight
+    return added(BLACK, colour, 1 / total), agrees, seen.trust > 0
+
+
+@inlined
+def _refine(
+    image: Image, own: Triple, seen: Projection, state: Floats, prior: tuple[Floats, Floats]
+) -> np.ndarray:
+    """Fit to sub-pixel edges, and return which points agree."""
+    offsets, found, spill = np.empty(COUNT), np.empty(COUNT), np.empty(COUNT)
+    agrees, spacing = np.empty(COUNT, np.bool_), np.ones(COUNT)
+    for attempt in range(5):
+        for n in range(COUNT):
+            step = seen.normals[n] * spacing[n]
+            offsets[n], is_edge, spill[n] = edges.fine(image, own, seen.points[n], step)
+            found[n] = is_edge and seen.visible[n]
+        widths = np.array([3.0]) if attempt else np.array([6.0, 2.5])
+        shifts = _step(seen, offsets, found, _FINE_SIGMA_PX * spacing, widths, state, prior)
+        for n in range(COUNT):
+            agrees[n] = found[n] and abs(offsets[n] - shifts[n]) < _AGREES_PX * spacing[n]
+
+        smeared = converged = True
+        for side in range(2):
+            excess = blur = shift = 0.0
+            for n in range(side * SIDE_POINTS, (side + 1) * SIDE_POINTS):
+                excess += (spill[n] - _MOST_SPILL) * found[n]
+                blur += abs(spill[n]) * agrees[n] / SIDE_POINTS
+                shift += shifts[n] * agrees[n] / SIDE_POINTS
+            smeared &= excess > 0
+            # A soft edge off the middle of its line is measured short: centre it and go again.
+            converged &= abs(shift) < _CONVERGED_PX * (1 + (blur < _SHARP_SPILL))
+        # Turning smears both vertical edges, and a line must span the whole smear.
+        if attempt < 3 and smeared:
+            spacing[: 2 * SIDE_POINTS] = spacing[0] * _LENGTHENING
+        elif converged:
+            break
+    return agrees
+
+
+@inlined
+def _step(
+    seen: Projection,
+    offsets: Floats,
+    trust: Floats,
+    sigmas: Floats,
+    widths: Floats,
+    state: Floats,
+    prior: tuple[Floats, Floats],
+) -> np.ndarray:
+    """Reweighted least squares that narrows onto the points that agree with each other.
+
+    Each of the `widths` is in σ. Moves the `state` and the points, and returns their shifts.
+    """
+    count, shifts = len(state), np.zeros(COUNT)
+    for width in widths:
+        system = np.zeros((count, count + 1))
+        for i in range(count):
+            system[i, i] = 1 / prior[1][i] ** 2
+            system[i, count] = system[i, i] * (prior[0][i] - state[i])
+        for n in range(COUNT):
+            if trust[n] and seen.visible[n]:
+                outlier = 1 + ((offsets[n] - shifts[n]) / (width * sigmas[n])) ** 2
+                weight = trust[n] * _TRUST[n] / (sigmas[n] * outlier) ** 2
+                add_equation(system, seen.jacobian[n], offsets[n], weight)
+        change = solved(system)
+        for n in range(COUNT):
+            shifts[n] = 0
+            for i in range(count):
+                shifts[n] += seen.jacobian[n, i] * change[i]
+    for i in range(count):
+        state[i] += change[i]
+    for n in range(COUNT):
+        seen.points[n] += shifts[n] * seen.normals[n]
+    return shifts

@@ -1,0 +1,89 @@
+"""Single pixels, and their colour in a form that barely depends on how brightly they are lit.
+
+A *shade* is two axes of chromaticity and one of log brightness. A vivid paint lies about 1 from
+grey. Light and shadow on one paint lie about 0.2 apart.
+"""
+
+import math
+
+import numpy as np
+
+from vision.compiled import Image, Offsets, compiled, inlined
+
+Triple = tuple[float, float, float]
+BLACK = 0.0, 0.0, 0.0
+
+# Codes added to a pixel's brightness, so that noise in black does not pass for colour.
+_DARK = 14
+# Shading changes brightness across one body, so it counts for far less than colour does.
+BRIGHTNESS_WEIGHT = 0.3
+# By the sum of a pixel's three codes.
+_BRIGHTNESS = np.arange(3 * 255 + 1) / 3 + _DARK
+_LOG, _INVERSE = BRIGHTNESS_WEIGHT * np.log(_BRIGHTNESS), 1 / _BRIGHTNESS
+
+
+@compiled
+def shade_of(codes: Triple) -> Triple:
+    blue, green, red = codes
+    total = np.uint16(blue + green + red + 0.5)
+    scale = _INVERSE[total]
+    return (red - (blue + green) / 2) * scale, 0.75**0.5 * (green - blue) * scale, _LOG[total]
+
+
+@inlined
+def distance(a: Triple, b: Triple) -> float:
+    return math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2)
+
+
+@inlined
+def blend(a: Triple, b: Triple, share: float) -> Triple:
+    """From `a`, this share of the way to `b`."""
+    return added(added(a, a, -share), b, share)
+
+
+@inlined
+def added(total: Triple, more: Triple, weight: float) -> Triple:
+    return total[0] + weight * more[0], total[1] + weight * more[1], total[2] + weight * more[2]
+
+
+@inlined
+def dot(a: Triple, b: Triple) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inlined
+def pixel(image: np.ndarray, row: int, column: int) -> Triple:
+    """Of any array that has three values for each place."""
+    v, u = np.uint32(row), np.uint32(column)
+    return np.float64(image[v, u, 0]), np.float64(image[v, u, 1]), np.float64(image[v, u, 2])
+
+
+@inlined
+def interpolated(image: np.ndarray, place: complex) -> Triple:
+    """The codes at u + iv; black outside the image."""
+    u, v = place.real, place.imag
+    if not (0 <= u < image.shape[1] - 1 and 0 <= v < image.shape[0] - 1):
+        return BLACK
+    row, column = int(v), int(u)
+    upper = blend(pixel(image, row, column), pixel(image, row, column + 1), u - column)
+    lower = blend(pixel(image, row + 1, column), pixel(image, row + 1, column + 1), u - column)
+    return blend(upper, lower, v - row)
+
+
+def offsets_of(pixels: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Where the pixel nearest each u + iv starts in an image's bytes; −1 if it is outside."""
+    u, v = np.rint(pixels.real), np.rint(pixels.imag)
+    inside = (u >= 0) & (u < size[0]) & (v >= 0) & (v < size[1])
+    return np.ascontiguousarray(np.where(inside, 3 * (v * size[0] + u), -1), np.int32)
+
+
+@compiled
+def picked(image: Image, offsets: Offsets) -> np.ndarray:
+    """The pixels at these `offsets_of`; black outside the image."""
+    codes = np.zeros((offsets.shape[0], offsets.shape[1], 3), np.uint8)
+    source, target = image.ravel(), codes.ravel()
+    for index, offset in enumerate(offsets.ravel()):
+        if offset >= 0:
+            for channel in range(3):
+                target[np.uint32(3 * index + channel)] = source[np.uint32(offset + channel)]
+    return codes
