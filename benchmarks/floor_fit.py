@@ -70,7 +70,7 @@ def last_after(clip: Clip, earlier: int | None) -> tuple[FloorScanner, Evidence,
     """The last frame, compared with an `earlier` one; or else the first, by itself."""
     scanner = FloorScanner(clip.robot.camera.field(clip.team.body))
     for frame in [clip.frames[0]] if earlier is None else [clip.frames[earlier], clip.frames[-1]]:
-        evidence = scanner.evidence(frame.image, frame.robots, frame.pose)
+        evidence = scanner.evidence(scanner.begin(frame.image, frame.robots, pose=frame.pose))
     return scanner, evidence, clip.standing if earlier is None else clip.moving
 
 

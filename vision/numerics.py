@@ -53,16 +53,6 @@ def clipped(value: float, least: float, most: float) -> float:
 
 
 @inlined
-def between(table: np.ndarray, down: float, across: float) -> complex:
-    """Interpolated, at a row and a column that are within the table."""
-    row, column = min(int(down), table.shape[0] - 2), min(int(across), table.shape[1] - 2)
-    below, aside = down - row, across - column
-    upper = table[row, column] + aside * (table[row, column + 1] - table[row, column])
-    lower = table[row + 1, column] + aside * (table[row + 1, column + 1] - table[row + 1, column])
-    return complex(upper + below * (lower - upper))
-
-
-@inlined
 def add_equation(system: np.ndarray, row: np.ndarray, value: float, weight: float) -> None:
     """Adds row · x = value to normal equations, kept as their upper triangle and right side."""
     for i in range(len(row)):

@@ -12,7 +12,7 @@ from controller.sighting import Arc, is_within
 from controller.situation import Pose, View
 from controller.track.odometry import PoseHistory
 from vision.floor.near import TOUCHING_RADII
-from vision.floor.scanner import FloorScanner, ScanTimer
+from vision.floor.scanner import Begun, FloorScanner, ScanTimer
 from vision.robots.detector import Detector
 
 # A plain wall within this many times the nearest floor seen fills all that the meter reads.
@@ -23,18 +23,22 @@ _BESIDE_RADIANS = 0.3
 _SCANS = 7
 # A cover's edge may be this many radians beyond what the meter calls blind.
 _EDGE_RADIANS = 0.15
+# After a gap in the frames this long, a scan that was begun is given up.
+_STALE_SECONDS = 0.5
 
 
 class Viewer:
     """`touching` is the bearing of anything that was right against the body at the last scan.
 
-    With no `scanner` it gives no scans, but still makes one to tell a near wall from a cover.
+    A scan's work is shared between its own frame and the next, with which it is given. With no
+    `scanner` it gives no scans, but still makes one to tell a near wall from a cover.
     """
 
     def __init__(self, detector: Detector, scanner: FloorScanner | None) -> None:
         self.field, self._detector = detector.field, detector
         self._scanner, self._gives_scans = scanner or FloorScanner(self.field), bool(scanner)
         self._timer = ScanTimer()
+        self._begun: tuple[Begun, Pose, Sequence[Arc]] | None = None
         self._near_feet: deque[np.ndarray] = deque(maxlen=_SCANS)
         self.touching: float | None = None
 
@@ -42,20 +46,33 @@ class Viewer:
         self, image: np.ndarray, time: float, sweep: float, blind: Sequence[Arc], poses: PoseHistory
     ) -> tuple[View, Scan | None]:
         """`sweep` is the turn during the readout. `blind` is by the light meter."""
-        seen, pose, scan = self._detector.observe(image, time, sweep), poses.at(time), None
-        if (self._gives_scans or blind) and self._timer.is_due(time):
-            scan = self._scanner.scan(image, seen.neighbours, time, pose, sweep)
-            nearness = abs(scan.places) / self.field.nearest_floor
-            feet = scan.places[(nearness >= 1) & (nearness < _FILLS_THE_VIEW)]
-            if not blind:
-                self._near_feet.clear()
-            self._near_feet.append(np.angle(feet) + pose.heading)
+        begun, self._begun, pose, scan = self._begun, None, poses.at(time), None
+        due = bool(self._gives_scans or blind) and self._timer.is_due(time)
+        seen = self._detector.observe(image, time, sweep, idle=not (due or begun))
+        if begun and time - begun[0].time < _STALE_SECONDS:
+            scan = self._finish(*begun)
+        if due:
+            self._begun = (
+                self._scanner.begin(image, seen.neighbours, time, pose, sweep),
+                pose,
+                blind,
+            )
         blind = tuple(arc for arc in blind if not self._is_a_wall(arc, pose))
         if scan := _without(scan, blind) if scan and self._gives_scans else None:
             reach = 1.02 * TOUCHING_RADII * self.field.body.radius
             against = scan.places[abs(scan.places) < reach]
             self.touching = cmath.phase(against.sum()) if len(against) else None
         return View(time, *seen, blind), scan
+
+    def _finish(self, begun: Begun, pose: Pose, blind: Sequence[Arc]) -> Scan:
+        scan = self._scanner.finish(begun)
+        places = scan.places
+        nearness = abs(places) / self.field.nearest_floor
+        if not blind:
+            self._near_feet.clear()
+        feet = places[(nearness >= 1) & (nearness < _FILLS_THE_VIEW)]
+        self._near_feet.append(np.angle(feet) + pose.heading)
+        return scan
 
     def _is_a_wall(self, arc: Arc, pose: Pose) -> bool:
         """A near wall is as blank as a cover on the lens, but has a foot."""
@@ -67,6 +84,8 @@ class Viewer:
 
 
 def _without(scan: Scan, blind: Sequence[Arc]) -> Scan:
+    if not blind:
+        return scan
     ranges = enumerate(scan.ranges)
     blind = [_widened(arc, _EDGE_RADIANS) for arc in blind]
     known = (math.nan if is_within(n * SECTOR_RADIANS, blind) else each for n, each in ranges)

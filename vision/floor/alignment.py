@@ -23,7 +23,7 @@ _NOISE, _ERROR_SHARE = 0.01, 0.15
 
 def pyramid(picture: Picture) -> list[np.ndarray]:
     """Its log brightness at each level's blur; NaN near any cell that is not clear."""
-    light = np.where(picture.clear > 0, picture.colours[2], single(math.nan))
+    light = picture.known_light
     return [blurred(light, blur, blur) for blur, _ in _LEVELS]
 
 
@@ -57,8 +57,8 @@ def _linearised(
     brightness, its variance and how far it is trusted.
     """
     rows, count, facing = len(light) // stride, COLUMNS // stride, turned(turn)
-    terms = np.zeros((len(_SIGMAS) + 3, rows * count), single)
-    terms[-2] = 1
+    terms = np.zeros((len(_SIGMAS) + 4, rows * count), single)
+    terms[7] = 1
     for n in range(rows * count):
         row, column = cell_of(n // count, n % count, stride)
         over, under = within(light, row - 1), within(light, row + 1)
@@ -87,16 +87,17 @@ def _step(terms: Plane, before: Plane, brighter: float, correction: Floats) -> n
     """One of Gauss-Newton's, which gives little weight to what does not match."""
     count, earlier = len(_SIGMAS), before.ravel()
     light, variances, trust = terms[count], terms[count + 1], terms[count + 2]
-    weights, residuals = np.empty((2, len(light)), single)
+    weights, residuals = np.empty(len(light), single), terms[-1]
     for n in range(len(light)):
         residual = light[n] - earlier[n] - single(brighter)
-        weight = trust[n] * variances[n] / (variances[n] + residual * residual) ** 2
-        known = not math.isnan(residual)
-        weights[n], residuals[n] = (weight, residual) if known else (single(0), single(0))
+        known = single(residual == residual)
+        residuals[n] = residual if known else single(0)
+        spread = variances[n] + residuals[n] * residuals[n]
+        weights[n] = known * trust[n] * variances[n] / (spread * spread)
     system = np.zeros((count, count + 1))
     for i in range(count):
         for j in range(i, count + 1):
-            total, one, other = single(0), terms[i], terms[j] if j < count else residuals
+            total, one, other = single(0), terms[i], terms[j if j < count else -1]
             for n in range(len(weights)):
                 total += weights[n] * one[n] * other[n]
             system[i, j] = total

@@ -4,12 +4,11 @@ No one cue will do. A mat has a colour of its own, a tile has a clean edge, and 
 no parallax. `python -m benchmarks.floor_fit` finds the weights, by logistic regression.
 """
 
-
 import numpy as np
 
-from vision.compiled import Offsets, Plane, Planes, compiled, inlined, single
+from vision.compiled import Offsets, Plane, Planes, Singles, compiled, inlined, single, unsigned
 from vision.floor.appearance import Appearance
-from vision.floor.filters import above, blurred, column_sums, greatest, size, within
+from vision.floor.filters import above, blurred, column_sums, greatest, padded, size, within
 from vision.floor.grid import COLUMNS, Picture
 from vision.floor.parallax import STRIDE, Parallax
 from vision.floor.warp import cell_of
@@ -38,9 +37,11 @@ WEIGHTS = {
 }
 _WEIGHTS = np.array(list(WEIGHTS.values()), single).T
 
-# Short lines at the slants that the foot of a wall may have: the rise in each of their columns.
+# Short lines at the slants that the foot of a wall may have, as places in a `padded` plane.
 _HALF_LINE = 4
-_LINES = np.rint(np.outer([-1, -0.5, 0, 0.5, 1], np.arange(-4, 5)) * 1.001).astype(np.int64)
+_PADDED, _ALONG = COLUMNS + 2 * _HALF_LINE, np.arange(-_HALF_LINE, _HALF_LINE + 1)
+_RISES = np.outer([-1, -0.51, 0, 0.51, 1], _ALONG).round().astype(np.int64)
+_LINES = (_RISES + _HALF_LINE) * _PADDED + _ALONG + _HALF_LINE
 
 
 def log_odds(cues: np.ndarray, moved: bool) -> np.ndarray:
@@ -106,30 +107,28 @@ def _of_foot(cells: Offsets, seen: Appearance) -> np.ndarray:
 @inlined
 def _lines(steps: Planes) -> np.ndarray:
     """The mean step along the strongest of the `_LINES` through each cell."""
-    rows, width = steps.shape[1], COLUMNS + 2 * _HALF_LINE
-    wrapped = np.empty((3, rows, width), single)
-    for part, row in np.ndindex(3, rows):
-        source, target = steps[part, row], wrapped[part, row, _HALF_LINE:]
-        for column in range(COLUMNS):
-            target[column] = source[column]
-        for n in range(_HALF_LINE):
-            target[COLUMNS + n], wrapped[part, row, n] = source[n], source[n - _HALF_LINE]
-    strongest, totals = np.zeros((rows, COLUMNS), single), np.empty((3, COLUMNS), single)
-    for row, line in np.ndindex(rows, len(_LINES)):
-        totals[:] = 0
-        for part, third in np.ndindex(3, 3):
-            plane, total, n = wrapped[part], totals[part], 3 * third
-            a = plane[within(plane, row + _LINES[line, n]), n:]
-            b = plane[within(plane, row + _LINES[line, n + 1]), n + 1 :]
-            c = plane[within(plane, row + _LINES[line, n + 2]), n + 2 :]
-            for column in range(COLUMNS):
-                total[column] += a[column] + b[column] + c[column]
-        for column in range(COLUMNS):
-            mean = size(totals[0, column], totals[1, column], totals[2, column]) * single(1 / 9)
-            strongest[row, column] = (
-                mean if mean > strongest[row, column] else strongest[row, column]
-            )
-    return strongest
+    x = padded(steps[0], _HALF_LINE, _HALF_LINE)
+    y = padded(steps[1], _HALF_LINE, _HALF_LINE)
+    z = padded(steps[2], _HALF_LINE, _HALF_LINE)
+    strongest = np.zeros(steps.shape[1] * _PADDED, single)
+    for line in _LINES:
+        xs, ys, zs = _summed(x, line), _summed(y, line), _summed(z, line)
+        for n in range(len(xs)):
+            mean = size(xs[n], ys[n], zs[n]) * single(1 / len(line))
+            strongest[n] = np.maximum(strongest[n], mean)
+    return strongest.reshape(-1, _PADDED)
+
+
+@inlined
+def _summed(cells: Singles, line: np.ndarray) -> np.ndarray:
+    a, b, c, d, e, f, g, h, i = line
+    totals = np.empty(len(cells) - 2 * _HALF_LINE * (_PADDED + 1), single)
+    for n in range(len(totals)):
+        total = single(0)
+        for offset in (a, b, c, d, e, f, g, h, i):
+            total += cells[unsigned(n + offset)]
+        totals[n] = total
+    return totals
 
 
 @compiled

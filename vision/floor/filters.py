@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vision.compiled import Plane, compiled, inlined, single
+from vision.compiled import Plane, Singles, compiled, inlined, single, unsigned
 
 # `column_sums` go this many rows beyond each end.
 _MARGIN = 33
@@ -21,26 +21,55 @@ def greatest(cells: Plane, columns: int, rows: int) -> np.ndarray:
 
 @inlined
 def _filtered(cells: Plane, columns: int, rows: int, by_most: bool, scale: float) -> np.ndarray:
-    """Down each column into one line, and then along that."""
-    height, width = cells.shape
-    filtered, line, left = np.empty_like(cells), np.empty(width + columns, single), columns // 2
-    for row in range(height):
-        for n in range(rows):
-            _merge(line[left:], cells[within(cells, row + n - rows // 2)], n == 0, by_most)
-        for n in range(columns):
-            line[n + width * (n >= left)] = line[n + width * (n < left)]
-        for n in range(columns):
-            _merge(filtered[row], line[n : n + width], n == 0, by_most)
+    """Down the columns, and then along the rows."""
+    width, line = cells.shape[1], padded(cells, columns // 2, rows // 2)
+    stride = width + 2 * (columns // 2)
+    line = _along(_along(line, rows, stride, by_most), columns, 1, by_most)
+    filtered = np.empty_like(cells)
+    for row in range(len(cells)):
         for column in range(width):
-            filtered[row, column] *= scale
+            filtered[row, column] = line[unsigned(row * stride + column)] * scale
     return filtered
 
 
 @inlined
-def _merge(target: np.ndarray, source: np.ndarray, first: bool, by_most: bool) -> None:
-    for n in range(len(source)):
-        old, new = target[n], source[n]
-        target[n] = new if first else (new if new > old else old) if by_most else old + new
+def _along(line: Singles, count: int, stride: int, by_most: bool) -> np.ndarray:
+    """The sum or the most of each run of values, built up from runs of 1, 2, 4 and so on."""
+    run = 1
+    while not (count & run):
+        line, run = _merged(line, line, run * stride, by_most), 2 * run
+    total, covered = line, run
+    while covered < count:
+        line, run = _merged(line, line, run * stride, by_most), 2 * run
+        if count & run:
+            total, covered = _merged(total, line, covered * stride, by_most), covered + run
+    return total
+
+
+@inlined
+def _merged(first: Singles, second: Singles, offset: int, by_most: bool) -> np.ndarray:
+    merged = np.empty(len(second) - offset, single)
+    for n in range(len(merged)):
+        a, b = first[n], second[unsigned(n + offset)]
+        merged[n] = (a if a > b else b) if by_most else a + b
+    return merged
+
+
+@inlined
+def padded(cells: Plane, columns: int, rows: int) -> np.ndarray:
+    """In one line, with so many more `columns` and `rows` on each side."""
+    if not (columns or rows):
+        return cells.ravel()
+    height, width = cells.shape
+    larger = np.empty((height + 2 * rows, width + 2 * columns), single)
+    for row in range(len(larger)):
+        source = unsigned(within(cells, row - rows))
+        for column in range(width):
+            larger[row, unsigned(columns + column)] = cells[source, column]
+        for n in range(columns):
+            larger[row, n] = cells[source, n - columns]
+            larger[row, width + columns + n] = cells[source, n]
+    return larger.ravel()
 
 
 @inlined

@@ -47,6 +47,11 @@ class Picture(NamedTuple):
     colours: Planes
     clear: Plane
 
+    @property
+    def known_light(self) -> np.ndarray:
+        """The log brightness; NaN for a cell that is not clear."""
+        return np.where(self.clear > 0, self.colours[2], single(math.nan))
+
 
 class Grid:
     """For each row: its slope, and in `feet` the range of the floor at its top.

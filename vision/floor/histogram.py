@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vision.compiled import Integers, Planes, Singles, inlined, single
+from vision.compiled import Integers, Planes, Singles, inlined, single, unsigned
 from vision.floor.filters import blurred
 
 # For each part of a colour: its bins, the scale and offset that give its bin, and the smoothing's
@@ -15,39 +15,37 @@ _KERNELS = (_KERNELS / _KERNELS.sum(1, keepdims=True)).astype(single)
 # The bins lie in one line, with empty ones round them so that smoothing does not run off an edge.
 _STRIDES = (_BINS[1] + _REACH) * (_BINS[2] + _REACH), _BINS[2] + _REACH, 1
 _SPREAD = _REACH * sum(_STRIDES)
-_LENGTH = _BINS[0] * _STRIDES[0] + 4 * _SPREAD
 
 
 @inlined
 def bins_of(colours: Planes) -> np.ndarray:
-    """For each cell, in one line."""
-    bins = np.full(colours[0].size, 2 * _SPREAD, np.uint32)
+    """For each cell, in one line. They count from a little before the first that is used."""
+    bins = np.zeros(colours[0].size, np.uint32)
     for part in range(3):
         values, last = blurred(colours[part], 2, 2).ravel(), np.int32(_BINS[part] - 1)
         scale, offset = single(_SCALES[part]), single(_OFFSETS[part] + 0.5)
         for cell in range(len(bins)):
             own = min(max(np.int32(values[cell] * scale + offset), np.int32(0)), last)
             bins[cell] += np.uint32(own * np.int32(_STRIDES[part]))
+    first = np.uint32(bins.min() - _SPREAD)
+    for cell in range(len(bins)):
+        bins[cell] -= first
     return bins
 
 
 @inlined
 def density(bins: np.ndarray, cells: Integers, weights: Singles) -> np.ndarray:
     """For each bin, the share of these cells' `weights` near it. Those are scaled to sum to 1."""
-    counts, spare = np.zeros(_LENGTH, single), np.zeros(_LENGTH, single)
-    total, first, last = weights.sum() + 1e-9 * len(weights), _LENGTH, 0
+    counts, total = np.zeros(bins.max() + _SPREAD + 1, single), weights.sum() + 1e-9 * len(weights)
     for n, cell in enumerate(cells):
         weights[n] = (weights[n] + 1e-9) / total
         counts[bins[cell]] += weights[n]
-        if weights[n] > 1e-7:
-            first, last = min(first, np.int64(bins[cell])), max(last, np.int64(bins[cell]))
-    first, last = first - _SPREAD, last + _SPREAD + 1
     for part in range(3):
         a, b, c = _KERNELS[part, 0], _KERNELS[part, 1], _KERNELS[part, 2]
-        target, stride = spare[first:last], _STRIDES[part]
-        left, here, right = counts[first - stride :], counts[first:], counts[first + stride :]
-        far_left, far_right = counts[first - 2 * stride :], counts[first + 2 * stride :]
-        for n in range(len(target)):
-            target[n] = a * (far_left[n] + far_right[n]) + b * (left[n] + right[n]) + c * here[n]
-        counts, spare = spare, counts
+        smooth, step = np.zeros_like(counts), _STRIDES[part]
+        for n in range(len(counts) - 4 * step):
+            far = counts[n] + counts[unsigned(n + 4 * step)]
+            near = counts[unsigned(n + step)] + counts[unsigned(n + 3 * step)]
+            smooth[unsigned(n + 2 * step)] = a * far + b * near + c * counts[unsigned(n + 2 * step)]
+        counts = smooth
     return counts

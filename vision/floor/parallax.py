@@ -8,10 +8,11 @@ and as several higher planes would, and each cell is compared with them all.
 import math
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
-from vision.compiled import Plane, Planes, compiled, single
-from vision.floor.filters import blurred, greatest, size
+from vision.compiled import Plane, Planes, compiled, single, unsigned
+from vision.floor.filters import blurred, padded, size
 from vision.floor.grid import COLUMNS, Picture
 from vision.floor.warp import Motion, cell_of, source_of, warped
 
@@ -27,6 +28,8 @@ _DOUBTFUL, _SURE = single(0.03), single(0.23)
 # Worse than this, the square root of a mismatch, the floor does not explain a cell. One that the
 # earlier picture did not show is given the second.
 _UNEXPLAINED, _UNSEEN = 0.17, 0.1
+# A cell and those round it, in a plane that is `padded` by one.
+_AROUND = tuple(row * (COLUMNS + 2) + column for row in range(3) for column in range(3))
 
 
 class Parallax(NamedTuple):
@@ -59,9 +62,8 @@ def parallax(slopes: np.ndarray, now: Picture, earlier: np.ndarray, motion: Moti
 
 
 def to_compare_with(picture: Picture) -> np.ndarray:
-    return source_of(
-        np.where(picture.clear[..., None] > 0, np.dstack(picture.colours), single(math.nan))
-    )
+    red, blue, _ = picture.colours
+    return source_of(cv2.merge([red, blue, picture.known_light]))
 
 
 @compiled
@@ -72,14 +74,18 @@ def _bounds(now: Picture, brighter: float) -> tuple[np.ndarray, np.ndarray]:
     """
     low, high = np.empty((2, len(now.clear) // STRIDE, COLUMNS // STRIDE, 3), single)
     for part in range(3):
-        plane, darker = now.colours[part], single(brighter * (part == 2))
-        least, most = greatest(-plane, 3, 3), greatest(plane, 3, 3)
+        plane, darker = padded(now.colours[part], 1, 1), single(brighter * (part == 2))
         for row in range(len(low)):
             for column in range(COLUMNS // STRIDE):
                 at = cell_of(row, column, STRIDE)
-                middle = plane[at] / 2 - darker if now.clear[at] else math.nan
-                low[row, column, part] = middle - least[at] / 2
-                high[row, column, part] = middle + most[at] / 2
+                first = at[0] * (COLUMNS + 2) + at[1]
+                own = least = most = plane[unsigned(first + COLUMNS + 3)]
+                for offset in _AROUND:
+                    value = plane[unsigned(first + offset)]
+                    least, most = value if value < least else least, value if value > most else most
+                middle = own * single(0.5) - darker if now.clear[at] else single(math.nan)
+                low[row, column, part] = middle + least * single(0.5)
+                high[row, column, part] = middle + most * single(0.5)
     return low, high
 
 

@@ -47,6 +47,15 @@ class _Kept(NamedTuple):
     heading: float
 
 
+class Begun(NamedTuple):
+    """Half of a scan. `earlier` is a picture to compare this one with, and the motion since."""
+
+    time: float
+    picture: Picture
+    seen: Appearance
+    earlier: tuple[np.ndarray, Motion] | None
+
+
 class Evidence(NamedTuple):
     """All that is known of one frame. `cells` are the rows and columns that could be feet."""
 
@@ -86,20 +95,29 @@ class FloorScanner:
 
         `pose` is the odometry's place and heading at the capture. Without it, no parallax is used.
         """
-        evidence = self.evidence(image, robots, pose, sweep)
-        odds = log_odds(cues_of(*evidence), evidence.moved is not None)
-        return Scan.of(time, self.ranges(evidence, odds), REACH_HEIGHTS * self._height)
+        return self.finish(self.begin(image, robots, time, pose, sweep))
 
-    def evidence(
+    def begin(
         self,
         image: np.ndarray,
         robots: Sequence[Sighting],
-        pose: tuple[complex, float] | None,
+        time: float = 0.0,
+        pose: tuple[complex, float] | None = None,
         sweep: float = 0.0,
-    ) -> Evidence:
+    ) -> Begun:
+        """The first half of `scan`, after which the image is no longer needed."""
         picture = self.grid.picture(image, [seen.place * self._radius for seen in robots], sweep)
         seen = appearance(picture, self.grid.slopes, self.grid.seen)
-        moved = pose and self._compared(picture, seen, *pose)
+        return Begun(time, picture, seen, pose and self._earlier(picture, seen, *pose))
+
+    def finish(self, begun: Begun) -> Scan:
+        evidence = self.evidence(begun)
+        odds = log_odds(cues_of(*evidence), evidence.moved is not None)
+        return Scan.of(begun.time, self.ranges(evidence, odds), REACH_HEIGHTS * self._height)
+
+    def evidence(self, begun: Begun) -> Evidence:
+        _, picture, seen, earlier = begun
+        moved = earlier and self._parallax(picture, seen, *earlier)
         return Evidence(_edge_cells(seen.edges, self._first_row), picture, seen, moved)
 
     def ranges(self, evidence: Evidence, odds: np.ndarray) -> np.ndarray:
@@ -111,17 +129,17 @@ class FloorScanner:
         in_view = clear[self._first_row :].sum(0) > (len(clear) - self._first_row) / 2
         return np.where(np.isfinite(ranges) | _by_sector(in_view).all(1), ranges, np.nan)
 
-    def _compared(
+    def _earlier(
         self, picture: Picture, seen: Appearance, place: complex, heading: float
-    ) -> Parallax | None:
-        """With the farthest picture that will do. A robot that has stopped keeps the last ones."""
+    ) -> tuple[np.ndarray, Motion] | None:
+        """The farthest picture that will do. A robot that has stopped keeps the last ones."""
         baselines = [abs(place - each.place) / self._height for each in self._kept]
         usable = [
             (baseline, each)
             for baseline, each in zip(baselines, self._kept, strict=True)
             if _LEAST_BASELINE < baseline < _MOST_BASELINE
         ]
-        levels, slopes = pyramid(picture), self.grid.slopes
+        levels = pyramid(picture)
         if min(baselines, default=math.inf) > _KEPT_EVERY:
             self._kept.append(
                 _Kept(to_compare_with(picture), levels, seen.brightness, place, heading)
@@ -131,13 +149,22 @@ class FloorScanner:
         _, earlier = max(usable, key=lambda each: each[0])
         shift = (place - earlier.place) * cmath.rect(1 / self._height, -earlier.heading)
         guess = Motion(heading - earlier.heading, shift, 0j, seen.brightness - earlier.brightness)
-        floor = picture.clear - seen.tall
+        floor = self._floor(picture, seen)
+        return earlier.colours, aligned(self.grid.slopes, levels, earlier.pyramid, guess, floor)
+
+    def _floor(self, picture: Picture, seen: Appearance) -> np.ndarray:
+        """From 0 to 1, whether each cell may be floor within reach."""
+        floor: np.ndarray = picture.clear - seen.tall
         floor[: self._first_row] = 0
-        motion = aligned(slopes, levels, earlier.pyramid, guess, floor)
-        moved = parallax(slopes, picture, earlier.colours, motion)
+        return floor
+
+    def _parallax(
+        self, picture: Picture, seen: Appearance, earlier: np.ndarray, motion: Motion
+    ) -> Parallax | None:
+        moved = parallax(self.grid.slopes, picture, earlier, motion)
         # After a skid or a lift the floor itself seems raised, and the pictures prove nothing.
         rows = slice(0, STRIDE * len(moved.raised), STRIDE)
-        near_floor = floor[rows, ::STRIDE] * slopes[rows, None] ** 2
+        near_floor = self._floor(picture, seen)[rows, ::STRIDE] * self.grid.slopes[rows, None] ** 2
         return (
             moved if np.vdot(moved.raised, near_floor) < _MOST_RAISED * near_floor.sum() else None
         )

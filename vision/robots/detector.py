@@ -20,6 +20,8 @@ from vision.robots.turret.tags import load_library
 
 # Between full searches while tracking. At top speed a newcomer gains half a radius in this time.
 SEARCH_SECONDS = 0.25
+# One may come this much early, to fall on a frame that has no other work.
+_EARLY_SECONDS = 0.07
 
 
 class Detections(NamedTuple):
@@ -55,11 +57,12 @@ class Detector:
         return self.observe(image, time).neighbours
 
     def observe(
-        self, image: np.ndarray, time: float | None = None, sweep: float = 0.0
+        self, image: np.ndarray, time: float | None = None, sweep: float = 0.0, idle: bool = False
     ) -> Detections:
         """As `detect`, with the obstacles too.
 
-        `sweep` is the angle that the robot turned while the frame's rows were read out.
+        `sweep` is the angle that the robot turned while the frame's rows were read out. If the
+        frame is `idle`, with no other work, a search that is nearly due is made now.
         """
         self._check(image)
         radius = self.field.body.radius
@@ -72,7 +75,8 @@ class Detector:
             expected = self._tracker.expected(time)
             scene.follow(expected)
             # Following known robots is less work than searching, but finds no newcomer.
-            if scene.lost or not expected or not 0 < self._search_at - time <= SEARCH_SECONDS:
+            due = not idle * _EARLY_SECONDS < self._search_at - time <= SEARCH_SECONDS
+            if scene.lost or not expected or due:
                 scene.search()
                 self._search_at = time if scene.obstacles else time + SEARCH_SECONDS
             names, self._tilt = self._tracker.name(scene.disks, time, scene.read_tag), scene.tilt
@@ -87,7 +91,8 @@ class Detector:
         )
 
     def _unbiased(self, seen: Sighting) -> Sighting:
-        half = self._theta_bias / 2
+        if not (half := self._theta_bias / 2):
+            return seen
         return replace(seen, left=wrap(seen.left - half), right=wrap(seen.right + half))
 
     def _check(self, image: np.ndarray) -> None:

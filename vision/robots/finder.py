@@ -18,7 +18,7 @@ class Finder:
     def __init__(self, field: Field, colours: Mapping[int, Colour], me: int | None) -> None:
         compile_all()
         others = {robot: colour for robot, colour in colours.items() if robot != me}
-        self.field, self.palette, self.turrets = field, Palette(others), TurretReader(others)
+        self.field, self.palette, self.turrets = field, Palette(others), TurretReader(field, others)
         self.viewpoint, self.panorama = Viewpoint.of(field), Panorama(field)
         self.seeder = Seeder(self.panorama, self.palette)
         self.search = Search(self.panorama)

@@ -13,7 +13,7 @@ from calibration.rig import Rig
 from vision.body import Body
 from vision.compiled import Complexes, Floats, Mask, Places, compiled, inlined
 from vision.field import Field
-from vision.numerics import angle, between, clipped, length
+from vision.numerics import angle, clipped, length
 
 # The table's step in bearing and in depression. Between its entries it is within 0.003°.
 _STEP = math.radians(0.5)
@@ -40,7 +40,7 @@ class Viewpoint(NamedTuple):
         return cls(body, _table(field.rig), field.usable, *map(float, limits))
 
     def moving(self, tilt: complex, sweep: float) -> "Viewpoint":
-        return self._replace(tilt=complex(tilt), sweep=float(sweep))
+        return Viewpoint(*self[:5], complex(tilt), float(sweep))
 
     def project(self, ground: np.ndarray, z: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         """`seen_at` for arrays of points."""
@@ -79,7 +79,11 @@ def _looked_up(table: np.ndarray, depression: float, bearing: float) -> complex:
     down, across = (depression + math.pi / 2) / _STEP, (turns - np.floor(turns)) * math.tau / _STEP
     if not down + across >= 0:
         return _NOWHERE
-    place = between(table, down, across)
+    row, column = min(int(down), table.shape[0] - 2), min(int(across), table.shape[1] - 2)
+    below, aside = down - row, across - column
+    upper = table[row, column] + aside * (table[row, column + 1] - table[row, column])
+    lower = table[row + 1, column] + aside * (table[row + 1, column + 1] - table[row + 1, column])
+    place: complex = upper + below * (lower - upper)
     return place if abs(place.real) + abs(place.imag) < 2e4 else _NOWHERE
 
 

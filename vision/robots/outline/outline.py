@@ -50,11 +50,11 @@ UNHIDDEN = np.array(
 
 
 @inlined
-def point_on(body: Body, n: int, bare: bool, tangent: float, slid: float) -> tuple[complex, float]:
+def point_on(body: Body, n: int, bare: bool, tangent: float) -> tuple[complex, float]:
     """From the axis to point n, for a body that stands along x; and its height above the floor.
 
-    `tangent` is the tangent point's angle. The point has `slid` by this angle along its rim.
+    `tangent` is the tangent point's angle.
     """
     around = _OF_TANGENT[int(bare), n] * tangent + _PLUS[int(bare), n]
     height = body.clearance + _RISE[n] * (body.height - body.clearance)
-    return -body.radius * turned(slid - around), height
+    return -body.radius * turned(-around), height

@@ -23,10 +23,8 @@ _TRUST_BEHIND_MAST = 0.05
 # How far a nearer turret may reach, in its sides: to its corners, and its place is not exact.
 _TURRET_REACH = 1.1 / math.sqrt(2)
 
-# Derivatives come from copies of the outline: as it is, with each of the first five numbers
-# nudged, and with its points slid along their rims.
+# In metres, for the lens's derivatives.
 _NUDGE = 1e-4
-_COPIES, _SLID = 7, 6
 
 
 class Projection(NamedTuple):
@@ -47,49 +45,65 @@ def project(
     viewpoint: Viewpoint, centre: complex, bare: bool, hidden: int, state: Floats, front: Complexes
 ) -> Projection:
     """A `Candidate` moved by its `state`, behind the robots in `front`."""
-    pixels = np.empty((_COPIES, COUNT), np.complex128)
-    visible, trust = np.empty(COUNT, np.bool_), np.empty(COUNT)
-    for copy in range(_COPIES):
-        numbers = state.copy()
-        if 0 < copy < _SLID:
-            numbers[copy - 1] += _NUDGE
-        distance = length(centre) * math.exp(numbers[RANGE])
-        facing = centre * turned(numbers[BEARING]) * (1 / length(centre))
-        tangent = math.acos(min(viewpoint.body.radius / distance, 1))
-        for n in range(COUNT):
-            spoke, height = point_on(viewpoint.body, n, bare, tangent, _NUDGE * (copy == _SLID))
-            ground, z = _leant(viewpoint, distance, spoke, height, numbers, ON_BASE[n])
-            pixels[copy, n], shows = seen_at(viewpoint, facing * ground, z)
-            if copy == 0:
-                clear, sure = _past(viewpoint, front, facing * (distance + spoke), height)
-                visible[n] = shows and clear and UNHIDDEN[hidden, n]
-                trust[n] = sure * (shows and UNHIDDEN[hidden, n])
-
-    normals, jacobian = np.empty(COUNT, np.complex128), np.empty((COUNT, len(state)))
+    body, distance = viewpoint.body, length(centre) * math.exp(state[RANGE])
+    facing = centre * turned(state[BEARING]) * (1 / length(centre))
+    tangent = math.acos(min(body.radius / distance, 1))
+    seen = Projection(
+        np.empty(COUNT, np.complex128),
+        np.empty(COUNT, np.complex128),
+        np.empty((COUNT, len(state))),
+        np.empty(COUNT, np.bool_),
+        np.empty(COUNT),
+    )
     for n in range(COUNT):
-        along = pixels[1 + LIFT if ON_SIDE[n] else _SLID, n] - pixels[0, n]
-        normal = 1j * along * (1 / (length(along) + 1e-13))
-        across = pixels[1 + (BEARING if ON_SIDE[n] else LIFT), n] - pixels[0, n]
-        normals[n] = normal * np.sign((across * normal.conjugate()).real) * OUTWARD[n]
-        for number in range(CLEARANCE):
-            motion = pixels[1 + number, n] - pixels[0, n]
-            jacobian[n, number] = (motion * normals[n].conjugate()).real / _NUDGE
-        jacobian[n, CLEARANCE] = jacobian[n, LIFT] * ON_BASE[n]
-    return Projection(pixels[0], normals, jacobian, visible, trust)
+        spoke, height = point_on(body, n, bare, tangent)
+        level = distance + spoke
+        height += body.radius * (state[LIFT] + state[CLEARANCE] * ON_BASE[n])
+        # Roll is about the line of sight, so that it slants the sides without moving the bearing.
+        rise = height - viewpoint.lens_height
+        off_sight = rise - (body.height / 2 - viewpoint.lens_height) / distance * level.real
+        ground = level - complex(state[PITCH] * rise, state[ROLL] * off_sight)
+        z = height + state[PITCH] * level.real + state[ROLL] * level.imag
+        seen.points[n], shows, local = _linearised(viewpoint, facing, ground, z)
+
+        by_bearing, by_lift = _moved(local, 1j * ground, 0), _moved(local, 0j, body.radius)
+        along = by_lift if ON_SIDE[n] else _moved(local, 1j * spoke, 0)
+        normal = 1j * along * (1 / (length(along) + 1e-9))
+        normal *= np.sign(_part(by_bearing if ON_SIDE[n] else by_lift, normal)) * OUTWARD[n]
+        seen.normals[n], outward = normal, seen.jacobian[n]
+        outward[RANGE] = _part(_moved(local, complex(distance), 0), normal)
+        outward[BEARING], outward[LIFT] = _part(by_bearing, normal), _part(by_lift, normal)
+        outward[PITCH] = _part(_moved(local, complex(-rise), level.real), normal)
+        outward[ROLL] = _part(_moved(local, -1j * off_sight, level.imag), normal)
+        outward[CLEARANCE] = outward[LIFT] * ON_BASE[n]
+
+        shows &= UNHIDDEN[hidden, n]
+        clear, sure = _past(viewpoint, front, facing * level, height)
+        seen.visible[n], seen.trust[n] = shows and clear, shows * sure
+    return seen
 
 
 @inlined
-def _leant(
-    viewpoint: Viewpoint, distance: float, spoke: complex, z: float, state: Floats, on_base: bool
-) -> tuple[complex, float]:
-    """A point on a body, in a frame whose x axis runs level from the lens to that body."""
-    body, lens_height, level = viewpoint.body, viewpoint.lens_height, distance + spoke
-    pitch, roll = state[PITCH], state[ROLL]
-    rise = z - lens_height + body.radius * (state[LIFT] + state[CLEARANCE] * on_base)
-    # Roll is about the line of sight, so that it slants the sides without moving the bearing.
-    sight_line = (body.height / 2 - lens_height) / distance * level.real
-    ground = level - complex(pitch * rise, roll * (rise - sight_line))
-    return ground, lens_height + rise + pitch * level.real + roll * level.imag
+def _linearised(
+    viewpoint: Viewpoint, facing: complex, ground: complex, z: float
+) -> tuple[complex, bool, tuple[complex, complex, complex]]:
+    """`seen_at`, in a frame whose x axis is `facing`; and the pixel's motion along each axis."""
+    pixel, shows = seen_at(viewpoint, facing * ground, z)
+    by_y = (seen_at(viewpoint, facing * (ground + 1j * _NUDGE), z)[0] - pixel) * (1 / _NUDGE)
+    by_z = (seen_at(viewpoint, facing * ground, z + _NUDGE)[0] - pixel) * (1 / _NUDGE)
+    # A point that moves along its own ray stays at its pixel.
+    by_x = (by_z * (viewpoint.lens_height - z) - by_y * ground.imag) * (1 / ground.real)
+    return pixel, shows, (by_x, by_y, by_z)
+
+
+@inlined
+def _moved(local: tuple[complex, complex, complex], level: complex, up: float) -> complex:
+    return local[0] * level.real + local[1] * level.imag + local[2] * up
+
+
+@inlined
+def _part(motion: complex, normal: complex) -> float:
+    return motion.real * normal.real + motion.imag * normal.imag
 
 
 @inlined

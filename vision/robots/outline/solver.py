@@ -19,8 +19,6 @@ _LEAST_REACH_PX, _MOST_REACH_PX = 3.5, 100
 _ROUGH_SIGMA_PX, _FINE_SIGMA_PX, _AGREES_PX = 1.0, 0.35, 1.1
 # Shadow and foreshortening blur the rims, so they count for less than the sides.
 _TRUST = np.where(ON_SIDE, 1.0, 0.25)
-# An outline that has moved by less than this share of a radius need not be projected again.
-_LINEAR_RADII = 0.2
 # The fit has converged when no side moves by more than this, or twice this if its edges spill
 # less than the second.
 _CONVERGED_PX, _SHARP_SPILL = 0.4, 0.025
@@ -43,11 +41,11 @@ def fit_outline(
     centre, own, bare, hidden = candidate
     seen = project(viewpoint, centre, bare, hidden, state, front)
     offsets, sigmas, trust = np.empty(COUNT), np.empty(COUNT), np.empty(COUNT)
-    found, inside, radius_px = np.empty(COUNT, np.bool_), [], 0.0
+    found, inside = np.empty(COUNT, np.bool_), []
     for n in range(COUNT):
         per_radius = abs(seen.jacobian[n, BEARING]) * viewpoint.body.radius / length(centre)
         reach = _REACH_OF_RANGE[n] * abs(seen.jacobian[n, RANGE]) + _REACH_RADII * per_radius
-        reach, radius_px = _LEAST_REACH_PX + min(reach, _MOST_REACH_PX), max(radius_px, per_radius)
+        reach = _LEAST_REACH_PX + min(reach, _MOST_REACH_PX)
         offsets[n], found[n], codes = edges.rough(
             image, own, seen.points[n], seen.normals[n], reach, n
         )
@@ -55,9 +53,8 @@ def fit_outline(
         # short to be misled, so only they look where a turret may be.
         sigmas[n], trust[n] = max(_ROUGH_SIGMA_PX, reach / 10), found[n] * seen.trust[n]
         inside.append(codes)
-    shifts = _step(seen, offsets, trust, sigmas, np.array([7.0, 2.0]), state, prior)
-    moved = max(shifts.max(), -shifts.min()) > _LINEAR_RADII * radius_px
-    if moved and 2 * found.sum() > seen.visible.sum():
+    _step(seen, offsets, trust, sigmas, np.array([7.0, 2.0]), state, prior)
+    if 2 * found.sum() > seen.visible.sum():
         seen = project(viewpoint, centre, bare, hidden, state, front)
     agrees = _refine(image, own, seen, state, prior)
 

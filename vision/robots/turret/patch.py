@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from vision.compiled import Complexes, Image, compiled
-from vision.numerics import between, length
+from vision.compiled import Complexes, Image, compiled, inlined
+from vision.numerics import length
 from vision.robots.hiding import is_hidden
 from vision.robots.viewpoint import Viewpoint, seen_at
 from vision.shades import interpolated
@@ -40,9 +40,29 @@ def view(
         )
 
     codes, clear = np.empty((size, size, 3), np.uint8), np.empty((size, size), np.uint8)
-    for row, column in np.ndindex(size, size):
-        down, across = row * (_KNOTS - 1) / (size - 1), column * (_KNOTS - 1) / (size - 1)
-        for channel, code in enumerate(interpolated(image, between(pixels, down, across))):
-            codes[row, column, channel] = code + 0.5
-        clear[row, column] = between(shown, down, across).real > 0.7
+    scale, places, shares = (_KNOTS - 1) / (size - 1), _widened(pixels, size), _widened(shown, size)
+    for row in range(size):
+        knot = min(int(row * scale), _KNOTS - 2)
+        below = row * scale - knot
+        for column in range(size):
+            place = (1 - below) * places[knot, column] + below * places[knot + 1, column]
+            blue, green, red = interpolated(image, place)
+            codes[row, column, 0], codes[row, column, 1] = blue + 0.5, green + 0.5
+            codes[row, column, 2] = red + 0.5
+            share = (1 - below) * shares[knot, column] + below * shares[knot + 1, column]
+            clear[row, column] = share > 0.7
     return codes, clear
+
+
+@inlined
+def _widened(knots: np.ndarray, size: int) -> np.ndarray:
+    """Interpolated along each row."""
+    wide = np.empty((_KNOTS, size), knots.dtype)
+    for column in range(size):
+        across = column * (_KNOTS - 1) / (size - 1)
+        knot = min(int(across), _KNOTS - 2)
+        for row in range(_KNOTS):
+            wide[row, column] = knots[row, knot] + (across - knot) * (
+                knots[row, knot + 1] - knots[row, knot]
+            )
+    return wide

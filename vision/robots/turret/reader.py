@@ -6,6 +6,7 @@ That still works where a cell of the tag is little more than a pixel.
 """
 
 import math
+from bisect import bisect
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,6 +17,7 @@ import numpy as np
 from vision.body import Body
 from vision.colour import TO_LINEAR
 from vision.compiled import Codes, Mask, Offsets, Plane, compiled, single
+from vision.field import Field
 from vision.robots.candidate import Candidate
 from vision.robots.hiding import in_front_of
 from vision.robots.turret import tags
@@ -47,6 +49,9 @@ _ACROSS, _DOWN = (part.ravel() for part in np.meshgrid(_STEPS, _STEPS))
 _IS_BIT = np.maximum(abs(_ACROSS), abs(_DOWN)) < 0.4
 _CELLS = len(_ACROSS)
 _LUMA = 0.114, 0.587, 0.299
+# The cells' places are worked out for these ranges, which are as few as perspective allows.
+_RADII = np.r_[np.arange(1.6, 3.95, 0.1), 4:13]
+_BETWEEN_RADII = ((_RADII[1:] + _RADII[:-1]) / 2).tolist()
 # With less of a turret in view, a match would be chance.
 _LEAST_SHOWN_SHARE = 0.2
 # The white is taken from this many of the brightest cells.
@@ -69,7 +74,8 @@ class Turret(NamedTuple):
 
 
 class TurretReader:
-    def __init__(self, ids: Iterable[int]) -> None:
+    def __init__(self, field: Field, ids: Iterable[int]) -> None:
+        self._places = _cell_places(field.body, field.turret_drop)
         self._ids = np.repeat(list(ids), 4)
         # A tag may have been stuck on any way up.
         patterns = [np.rot90(tags.pattern(int(robot)), n) for n, robot in enumerate(self._ids)]
@@ -89,8 +95,7 @@ class TurretReader:
         if shown < _LEAST_SHOWN_SHARE:
             return Turret(shown, 0.0)
         fine = cv2.resize(_grey(crop, clear), None, fx=_UPSAMPLING, fy=_UPSAMPLING)
-        drop = viewpoint.lens_height - body.height - body.turret / 2
-        places = _cell_places(body, drop, _rounded(centre / body.radius))
+        places = self._places[bisect(_BETWEEN_RADII, abs(centre) / body.radius)]
         for poses in (places[:_USUAL_POSES], places):
             match, pose, best = _best_match(fine, poses, self._patterns)
             if match > CLOSE_MATCH:
@@ -140,15 +145,13 @@ def _best_match(fine: Plane, poses: Offsets, patterns: Plane) -> tuple[float, in
     return best
 
 
-def _rounded(place: complex) -> float:
-    """A range in radii, as coarsely as perspective allows, so that few need working out."""
-    return round(abs(place), 1) if abs(place) < 4 else min(round(abs(place)), 12)
+@lru_cache(maxsize=4)
+def _cell_places(body: Body, drop: float) -> list[np.ndarray]:
+    return [_places_at(body, drop, radii * body.radius) for radii in _RADII]
 
 
-@lru_cache(maxsize=64)
-def _cell_places(body: Body, drop: float, radii: float) -> np.ndarray:
+def _places_at(body: Body, drop: float, distance: float) -> np.ndarray:
     """Each cell's index in the upsampled crop, with a row for each heading and shift."""
-    distance = radii * body.radius
     face = distance - _HEADINGS * (body.turret / 2 + 1j * body.tag * _ACROSS)
     on_plane = (
         (-face.imag + 1j * (drop + body.tag * _DOWN)) * (distance - body.turret / 2) / face.real
@@ -162,5 +165,5 @@ def _cell_places(body: Body, drop: float, radii: float) -> np.ndarray:
 
 def _standardised(values: np.ndarray) -> np.ndarray:
     """Rows whose dot products are correlations."""
-    centred = values - values.mean(-1, keepdims=True)
+    centred = values - values.sum(-1, keepdims=True) / values.shape[-1]
     return np.asarray(centred / (np.sqrt((centred * centred).sum(-1, keepdims=True)) + 1e-3))
