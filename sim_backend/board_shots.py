@@ -22,7 +22,7 @@ def board_shots(
     rays = cv2.merge([traced.x, traced.y, -traced.slope])
     texture = np.pad(0.03 + picture / 400, picture.shape[1] // 12, constant_values=0.67)
     size = np.array(texture.shape[::-1]) * width / picture.shape[1]
-    lit = rays[traced.lit]
+    lit = rays[traced.lit > 0]
     while True:
         toward = _unit(lit[rng.integers(len(lit))])
         span = min(lens.size) / rng.uniform(1.4, 2.6)

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 
 from sim_backend.render.renderer import Renderer
 from sim_backend.shutter import Capture, Shutter
@@ -14,6 +15,8 @@ READOUT = 0.024
 NOMINAL = Exposure(0.004, 1.0)
 # A sensor has begun the next frame by the time that it is told to change.
 _FRAMES_LATE = 1
+# One thread draws every frame in the order of capture, so one seed gives one result.
+_PAINTER = ThreadPoolExecutor(1, "painter")
 
 
 class SimCamera:
@@ -24,11 +27,21 @@ class SimCamera:
         self._limits = ExposureLimits(_SHORTEST, 1 / shutter.timing.fps, _MOST_GAIN)
         self._exposure = NOMINAL
         self._changes: deque[tuple[float, Exposure]] = deque()
+        self._begun: dict[float, Future[Frame]] = {}
+
+    def begin(self, capture: Capture) -> None:
+        """Have it drawn on another core, while it is on its way to the robot."""
+        self._begun[capture.time] = _PAINTER.submit(self._frame, capture, self._exposed(capture))
 
     def read(self, timeout: float) -> Frame | None:
-        """Never waits: simulated time passes only between the robots' steps."""
-        capture = self._shutter.take()
-        return None if capture is None else self.render(capture)
+        """Never waits in simulated time, which passes only between the robots' steps."""
+        if (capture := self._shutter.take()) is None:
+            return None
+        if capture.time not in self._begun:
+            self.begin(capture)
+        frame = self._begun[capture.time].result()
+        self._begun = {time: later for time, later in self._begun.items() if time > capture.time}
+        return frame
 
     def expose(self, exposure: Exposure) -> None:
         seconds = max(_SHORTEST, min(exposure.seconds, self._limits.longest))
@@ -38,18 +51,24 @@ class SimCamera:
         )
 
     def render(self, capture: Capture) -> Frame:
+        return self._frame(capture, self._exposed(capture))
+
+    def _exposed(self, capture: Capture) -> Exposure:
         while self._changes and self._changes[0][0] <= capture.time:
             self._exposure = self._changes.popleft()[1]
+        return self._exposure
+
+    def _frame(self, capture: Capture, exposure: Exposure) -> Frame:
         # Gain makes up for fewer photons, so their noise grows as its square root.
-        noise = math.sqrt(self._exposure.gain)
+        noise = math.sqrt(exposure.gain)
         if capture.blind:
             image = self._renderer.darkness(noise)
         else:
-            brightness = capture.light * self._exposure.total / NOMINAL.total
+            brightness = capture.light * exposure.total / NOMINAL.total
             image = self._renderer.render(
                 capture.me, capture.others, brightness, noise, capture.plan
             )
-        return Frame(image, capture.time, self._readout, self._exposure, self._limits)
+        return Frame(image, capture.time, self._readout, exposure, self._limits)
 
     def close(self) -> None:
         """There is nothing to release."""

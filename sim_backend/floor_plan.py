@@ -1,11 +1,15 @@
 """The solids in a room, as the straight sides that bound them, seen from above."""
 
+import cmath
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+
+from vision.compiled import Complexes, compiled
+from vision.numerics import turned
 
 WALL_HEIGHT = 1.0
 # The side of the carton that the event `box` puts down, which is a cube. In metres.
@@ -77,22 +81,9 @@ class FloorPlan:
 
     def profile(self, place: complex, count: int, start: float = 0.0) -> Profile:
         """Each side is met only by the rays within its own angle, so few pairs are tried."""
-        turn, step = complex(math.cos(start), -math.sin(start)), math.tau / count
-        starts, ends = (self.starts - place) * turn, (self.ends - place) * turn
-        spans = np.angle(ends * starts.conj())
-        facing = np.flatnonzero(spans > 0)
-        angles = np.angle(starts[facing]) / step
-        first = np.ceil(angles - 1e-9).astype(int)
-        counts = np.floor(angles + spans[facing] / step + 1e-9).astype(int) + 1 - first
-        rays = np.arange(counts.sum()) + (first + counts - counts.cumsum()).repeat(counts)
-        met = facing.repeat(counts)
-        normals = (ends - starts)[met].conj()
-        distances = (starts[met] * normals).imag / (np.exp(1j * step * rays) * normals).imag
-        # Written from far to near, so that the nearest stays.
-        order = distances.argsort()[::-1]
-        ranges, sides = np.full(count, np.inf), np.zeros(count, np.intp)
-        ranges[rays[order] % count], sides[rays[order] % count] = distances[order], met[order]
-        return Profile(start, ranges, sides)
+        return Profile(
+            start, *_first_met(self.starts, self.ends, complex(place), count, float(start))
+        )
 
     def in_sight(self, place: complex, other: complex, radius: float) -> bool:
         """Whether the middle and both sides of a disk at the `other` place show from here."""
@@ -101,6 +92,26 @@ class FloorPlan:
             if self.profile(place, 4, math.atan2(each.imag, each.real)).ranges[0] < abs(each):
                 return False
         return True
+
+
+@compiled
+def _first_met(
+    starts: Complexes, ends: Complexes, place: complex, count: int, start: float
+) -> tuple[np.ndarray, np.ndarray]:
+    ranges, sides, step = np.full(count, np.inf), np.zeros(count, np.int64), math.tau / count
+    turn, onward = turned(-start), turned(step)
+    for side in range(len(starts)):
+        near, far = (starts[side] - place) * turn, (ends[side] - place) * turn
+        across = (far - near).conjugate()
+        if (near * across).imag < 0:
+            begins, spans = cmath.phase(near), cmath.phase(far * near.conjugate())
+            first = math.ceil(begins / step - 1e-9)
+            way = turned(first * step)
+            for ray in range(first, math.floor((begins + spans) / step + 1e-9) + 1):
+                distance, way = (near * across).imag / (way * across).imag, way * onward
+                if distance < ranges[ray % count]:
+                    ranges[ray % count], sides[ray % count] = distance, side
+    return ranges, sides
 
 
 OPEN_FLOOR = FloorPlan()

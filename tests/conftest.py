@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from contextlib import ExitStack, closing
 from typing import NamedTuple
 
@@ -14,6 +16,15 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OPENCV_FOR_THREADS_NUM"] = "1"
 # The same examples on every run, and no limit on their time.
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Compiles first, on two cores, so that no test has to wait for that."""
+    if not hasattr(config, "workerinput"):
+        script = "import {}, vision.compiled; vision.compiled.compile_all()"
+        halves = "vision.robots.detector, vision.meter", "vision.floor.scanner, sim_backend.camera"
+        commands = ([sys.executable, "-Wignore", "-c", script.format(half)] for half in halves)
+        assert not any([process.wait() for process in list(map(subprocess.Popen, commands))])
 
 
 class Result(NamedTuple):

@@ -68,6 +68,10 @@ def compile_all() -> None:
             "Set XDG_CACHE_HOME to a folder that can be.",
             stacklevel=2,
         )
+    elif not all(any(Path(each.stats.cache_path).glob("*.nbi")) for each in _waiting):
+        warnings.warn(
+            "compiling vision for this computer. It takes a minute or more, once.", stacklevel=2
+        )
     while _waiting:
         function = _waiting[0]
         hints = get_type_hints(function.py_func, include_extras=True)

@@ -140,6 +140,7 @@ class Lockstep:
         scenario, team = self.scenario, self.scenario.team
         if scenario.sensor is Sensor.CAMERA:
             camera, config = build_camera(scenario, me, shutter), scenario.believed.camera
+            shutter.on_capture = camera.begin
             detector, scanner = config.detector(team, me), config.scanner(team.body)
             return CameraPerception(camera, detector, config.auto_exposure, clock, scanner)
         shutter.on_capture = self._bearings.submit

@@ -26,7 +26,7 @@ from sim_backend.camera import READOUT
 from sim_backend.floor_plan import OPEN_FLOOR, FloorPlan
 from sim_backend.motors import Dynamics
 from sim_backend.render.photo_room import load_room
-from sim_backend.render.room import Room, TiledRoom
+from sim_backend.render.room import Room, tiled_room
 from sim_backend.render.scenery import Scenery, scatter_props
 from sim_backend.shutter import Timing
 from sim_backend.world import State, random_places
@@ -138,7 +138,7 @@ class Scenario:
             bare_lids=simulated.bare_lids,
             struts=tuple(self.true.camera.keys.masks),
             props=props,
-            room=self.room or TiledRoom(),
+            room=self.room or tiled_room(),
         )
 
     @cached_property

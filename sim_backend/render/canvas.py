@@ -1,99 +1,222 @@
-"""One frame in the making, onto which surfaces are laid from far to near.
+"""One frame in the making, onto which solids are laid from far to near.
 
 Only one ray is traced for each square of four pixels. A solid gives smooth functions of those
 rays, and they are interpolated before any edge or texture is taken from them, so both stay
 exact to a fraction of a pixel.
 """
 
-from dataclasses import dataclass, replace
+import math
+from typing import NamedTuple
 
-import cv2
 import numpy as np
 
-from calibration.rig import Rig
-from sim_backend.render.rays import Rays, Window
+from sim_backend.render import solids as shapes
+from sim_backend.render.rays import Rays, moved
 from sim_backend.render.room import Lighting
-from sim_backend.render.walls import Walls
-from vision.colour import TO_LINEAR, encode
+from sim_backend.render.sensor import code_of
+from sim_backend.render.solids import BOX, CONE, CYLINDER, PLAIN, Records, Solid, solid_of
+from sim_backend.render.walls import bearing_of
+from vision.colour import TO_LINEAR
+from vision.compiled import Codes, Floats, Mask, Plane, Planes, compiled, inlined, single, unsigned
+from vision.numerics import clipped, length
+from vision.robots.viewpoint import Viewpoint, seen_at
+from vision.shades import Triple
 
 # Pixels between the rays that are traced.
 STRIDE = 2
-_FROM_ROOT = np.round(encode((np.arange(256) / 255) ** 2)).astype(np.uint8)
 _PADDING = 3
+_RING = np.exp(2j * np.pi * np.arange(24) / 24)
+_SQUARE = _RING / np.maximum(abs(_RING.real), abs(_RING.imag))
+# What is found for each ray: a solid's `Hit`, and how fast the first of those changes.
+_INSIDE, _SHADE, _ACROSS, _DOWN, _GRADIENT = range(5)
+# A texture is averaged over this many pixels each way, as a lens in good focus would.
+_BLUR_PX = 1.6
 
 
-@dataclass(frozen=True)
-class Canvas:
-    """`lighting` is in the robot's frame. `clear` marks the pixels that see past the robot's own
-    body. `lean` and `sweep` are as for `Rays.moved`. A window is a box of rays, not of pixels.
-    `walls` hide what is laid at a greater `distance` than theirs.
+class Canvas(NamedTuple):
+    """`clear` marks the rays that pass the robot's own body, and `walls` are `Walls.ranges`.
+
+    `viewpoint` gives the mast's lean and the sweep, and only roughly places a solid in the image.
+    `lighting` is in the robot's frame. `textures` are summed-area tables of reflectance.
     """
 
-    image: np.ndarray
-    rig: Rig
+    image: Codes
     rays: Rays
-    clear: np.ndarray
+    clear: Mask
+    viewpoint: Viewpoint
     lighting: Lighting
-    lean: complex
-    sweep: float
-    walls: Walls | None = None
-    distance: float = 0.0
-
-    def at(self, distance: float) -> "Canvas":
-        return replace(self, distance=distance) if self.walls else self
-
-    def window(self, ground: np.ndarray, z: np.ndarray) -> Window | None:
-        """The box round the points `z` above `ground`, so that no other ray is traced."""
-        drop = self.rig.mount.height - z
-        ground, z = ground + self.lean * drop, z + (ground * self.lean.conjugate()).real
-        pixels = self.rig.project(ground, z)
-        if self.sweep:
-            when = np.nan_to_num(pixels[..., 1] / self.rig.lens.size[1] - 0.5).clip(-0.5, 0.5)
-            pixels = self.rig.project(ground * np.exp(-1j * self.sweep * when), z)
-        points = pixels.reshape(-1, 2) / STRIDE
-        points = points[np.isfinite(points[:, 0])]
-        if not len(points):
-            return None
-        left, top = np.maximum(points.min(0) - _PADDING, 0).astype(int)
-        ends = np.array(self.rig.lens.size) // STRIDE
-        right, bottom = np.minimum(points.max(0) + _PADDING, ends).astype(int)
-        if right - left < 2 or bottom - top < 2:
-            return None
-        return slice(top, bottom), slice(left, right)
-
-    def rays_in(self, window: Window) -> Rays:
-        return self.rays[window].moved(self.lean, self.sweep)
-
-    def lay(
-        self, window: Window, colour: np.ndarray, shade: np.ndarray, inside: np.ndarray
-    ) -> None:
-        """Blend a surface in, in linear light as a sensor does. `colour` is a reflectance.
-
-        `shade` is by pixel. `inside` is by ray, and positive within the surface's outline.
-        """
-        rows, columns = (slice(STRIDE * part.start, STRIDE * part.stop) for part in window)
-        cover = _coverage(inside) * self.clear[rows, columns]
-        if self.walls and self.walls.hide_any(self.distance):
-            shown = self.walls.beyond(self.rays_in(window), self.distance)
-            cover *= by_pixel(shown.astype(np.float32))
-        behind = cv2.LUT(self.image[rows, columns], TO_LINEAR)
-        front = cv2.merge([shade * float(channel) for channel in colour * self.lighting.colour])
-        self.image[rows, columns] = to_codes(cv2.blendLinear(front, behind, cover, 1 - cover))
+    walls: Floats
+    textures: Planes
 
 
-def to_codes(light: np.ndarray) -> np.ndarray:
-    """Linear light to 8-bit sRGB, by way of its square root, which a table can take."""
-    return cv2.LUT(cv2.convertScaleAbs(cv2.sqrt(light), alpha=255), _FROM_ROOT)
+@compiled
+def lay(canvas: Canvas, solids: Records) -> None:
+    """They are blended in linear light, as on a sensor."""
+    nearest_wall = canvas.walls.min()
+    for record in solids:
+        solid = solid_of(record)
+        top, left, bottom, right = _window(canvas, solid)
+        if min(bottom - top, right - left) > 2:
+            found = _traced(canvas, solid, top, left, bottom - top, right - left)
+            _paint(canvas, solid, top, left, found, nearest_wall < length(solid.centre))
 
 
-def by_pixel(by_ray: np.ndarray) -> np.ndarray:
-    return cv2.resize(by_ray, None, fx=STRIDE, fy=STRIDE, interpolation=cv2.INTER_LINEAR)
+@inlined
+def _window(canvas: Canvas, solid: Solid) -> tuple[int, int, int, int]:
+    """The box of rays round a solid, so that no other is traced."""
+    top = left = math.inf
+    bottom = right = -math.inf
+    for n in range(len(_RING)):
+        spoke = solid.facing * _SQUARE[n] if solid.kind == BOX else _RING[n]
+        for z in (solid.low, solid.high):
+            place, _ = seen_at(canvas.viewpoint, solid.centre + solid.size * spoke, z)
+            if place.real > -1e4:
+                top, bottom = min(top, place.imag / STRIDE), max(bottom, place.imag / STRIDE)
+                left, right = min(left, place.real / STRIDE), max(right, place.real / STRIDE)
+    rows, columns = canvas.image.shape[0] // STRIDE, canvas.image.shape[1] // STRIDE
+    return (
+        int(clipped(top - _PADDING, 0, rows)),
+        int(clipped(left - _PADDING, 0, columns)),
+        int(clipped(bottom + _PADDING, 0, rows)),
+        int(clipped(right + _PADDING, 0, columns)),
+    )
 
 
-def _coverage(inside: np.ndarray) -> np.ndarray:
+@inlined
+def _traced(
+    canvas: Canvas, solid: Solid, top: int, left: int, rows: int, columns: int
+) -> np.ndarray:
+    """What is found for each ray. A border of one repeats the window's edge."""
+    found, line = np.empty((5, rows + 2, columns + 2), single), np.empty((3, columns), single)
+    view, light, lens = canvas.viewpoint, canvas.lighting, canvas.viewpoint.lens_height
+    for row in range(rows):
+        moved(canvas.rays, top + row, left, view.tilt, view.sweep, line)
+        # A loop for each kind, since one with a choice in it would not be vectorised.
+        if solid.kind == CYLINDER:
+            for n in range(columns):
+                _keep(found, row, n, shapes.cylinder(solid, _way(line, n), line[2, n], lens, light))
+        elif solid.kind == BOX:
+            for n in range(columns):
+                _keep(found, row, n, shapes.box(solid, _way(line, n), line[2, n], lens, light))
+        else:
+            for n in range(columns):
+                ray = solid, _way(line, n), line[2, n], lens, light
+                _keep(found, row, n, shapes.cone(*ray) if solid.kind == CONE else shapes.ball(*ray))
+    for part in range(4):
+        _repeat_edges(found[part])
+    for row in range(1, rows + 1):
+        for n in range(columns):
+            found[_GRADIENT, row, unsigned(n + 1)] = _change(found, _INSIDE, row, n + 1) + single(
+                1e-9
+            )
+    _repeat_edges(found[_GRADIENT])
+    return found
+
+
+@inlined
+def _way(line: Plane, n: int) -> complex:
+    return complex(np.float64(line[0, n]), np.float64(line[1, n]))
+
+
+@inlined
+def _keep(found: Planes, row: int, n: int, hit: shapes.Hit) -> None:
+    v, u = unsigned(row + 1), unsigned(n + 1)
+    found[_INSIDE, v, u], found[_SHADE, v, u], found[_ACROSS, v, u], found[_DOWN, v, u] = hit
+
+
+@inlined
+def _change(found: Planes, part: int, row: int, column: int) -> float:
+    """Over two pixels, the way that it changes most."""
+    v, u = unsigned(row), unsigned(column)
+    across = found[part, v, unsigned(column + 1)] - found[part, v, unsigned(column - 1)]
+    down = found[part, unsigned(row + 1), u] - found[part, unsigned(row - 1), u]
+    return float(np.sqrt(across * across + down * down) * single(1 / STRIDE))
+
+
+@inlined
+def _repeat_edges(plane: np.ndarray) -> None:
+    for row in range(1, len(plane) - 1):
+        plane[row, 0], plane[row, -1] = plane[row, 1], plane[row, -2]
+    for column in range(plane.shape[1]):
+        plane[0, column], plane[-1, column] = plane[1, column], plane[-2, column]
+
+
+@inlined
+def _paint(canvas: Canvas, solid: Solid, top: int, left: int, found: Planes, walled: bool) -> None:
     """A function over its gradient is the distance to its zero. The ramp across that edge is two
     pixels wide, about that of a lens in good focus.
     """
-    across, down = (cv2.Sobel(inside, -1, dx, 1 - dx, ksize=1, scale=1 / STRIDE) for dx in (1, 0))
-    gradient = by_pixel(cv2.magnitude(across, down) + np.float32(1e-9))
-    return np.asarray(np.clip(by_pixel(inside) / gradient + np.float32(0.5), 0, 1))
+    image, tint, view = canvas.image, canvas.lighting.colour, canvas.viewpoint
+    colour = solid.colour[0] * tint[0], solid.colour[1] * tint[1], solid.colour[2] * tint[2]
+    clear, walls, sums = canvas.clear, canvas.walls, canvas.textures[solid.texture]
+    line, distance = np.empty((3, found.shape[2] - 2), single), length(solid.centre)
+    for row in range(1, found.shape[1] - 1):
+        if walled:
+            moved(canvas.rays, top + row - 1, left, view.tilt, view.sweep, line)
+        for column in range(1, found.shape[2] - 1):
+            r, c, v, u = unsigned(row), unsigned(column), top + row - 1, left + column - 1
+            inside, gradient = found[_INSIDE, r, c], found[_GRADIENT, r, c]
+            if inside < -gradient or not clear[unsigned(v), unsigned(u)]:
+                continue
+            # Every solid of the plan is taller than a robot.
+            if walled and walls[bearing_of(line[0, column - 1], line[1, column - 1])] < distance:
+                continue
+            whole, plain = inside > gradient, solid.texture == PLAIN
+            shade = max(found[_SHADE, r, c], single(0))
+            if whole and plain:
+                _fill(image, STRIDE * v, STRIDE * u, colour, shade)
+                continue
+            blur = _change(found, _ACROSS, row, column), _change(found, _DOWN, row, column)
+            for pixel in range(STRIDE**2):
+                down, aside = pixel >> 1, pixel & 1
+                near, light, cover = (row, column, 2 * down - 1, 2 * aside - 1), shade, 1.0
+                if not plain:
+                    light *= _texture(
+                        sums, _between(found, _ACROSS, near), _between(found, _DOWN, near), blur
+                    )
+                if not whole:
+                    edge = _between(found, _INSIDE, near) / _between(found, _GRADIENT, near)
+                    cover = clipped(edge + 0.5, 0.0, 1.0)
+                for channel in range(3):
+                    place = unsigned(STRIDE * v + down), unsigned(STRIDE * u + aside), channel
+                    behind = 0.0 if whole else TO_LINEAR[image[place]]
+                    image[place] = code_of(behind + cover * (light * colour[channel] - behind))
+
+
+@inlined
+def _fill(image: Codes, row: int, column: int, colour: Triple, shade: float) -> None:
+    """All of one ray's pixels."""
+    for channel in range(3):
+        code = code_of(shade * colour[channel])
+        for down in range(STRIDE):
+            for aside in range(STRIDE):
+                image[unsigned(row + down), unsigned(column + aside), channel] = code
+
+
+@inlined
+def _between(found: Planes, part: int, near: tuple[int, int, int, int]) -> float:
+    """At the pixel that is `near` a ray: its row and column, and a step toward the next of each."""
+    row, column = unsigned(near[0]), unsigned(near[1])
+    other_row, other_column = unsigned(near[0] + near[2]), unsigned(near[1] + near[3])
+    beside = found[part, other_row, column] + found[part, row, other_column]
+    total = single(9) * found[part, row, column] + single(3) * beside
+    return float((total + found[part, other_row, other_column]) * single(1 / 16))
+
+
+@inlined
+def _texture(sums: Plane, across: float, down: float, changes: tuple[float, float]) -> float:
+    """Its mean over a pixel's blur. Its top row also colours a box's top."""
+    left, right = _span(across - (across > 1), changes[0], len(sums) - 1)
+    top, bottom = _span(down, changes[1], len(sums) - 1)
+    total = sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]
+    return float(total / single((right - left) * (bottom - top)))
+
+
+@inlined
+def _span(middle: float, change: float, texels: int) -> tuple[int, int]:
+    """The texels that a pixel's blur covers, along one of a texture's axes."""
+    half = min(change * _BLUR_PX / 4, 0.1) * texels
+    first = min(max(int(middle * texels - half + 0.5), 0), texels - 1)
+    return np.uint32(first), np.uint32(
+        min(max(int(middle * texels + half + 0.5), first + 1), texels)
+    )

@@ -6,13 +6,13 @@ from typing import Any
 import cv2
 import numpy as np
 
-from sim_backend.render.room import Lighting
+from sim_backend.render.room import Lighting, Room
 from vision.colour import TO_LINEAR
 from vision.errors import ImageError
 from vision.images import read_image
 
-# Where the photograph is taken to have been made, above the middle of the floor, in metres.
-_TRIPOD_HEIGHT = 1.4
+# Its walls are taken to be this many metres away.
+_WALL_AT = 3.6
 # A larger panorama is shrunk, since no robot's camera resolves more.
 _MOST_COLUMNS = 2048
 # The photograph is scaled so that its floor is this bright, and so usable at the first frame.
@@ -22,24 +22,13 @@ _MOST_FLOOR_ALBEDO = 0.7
 _RADIANCE_MAGIC = b"#?"
 
 
-class PhotoRoom:
-    wall_at = 3.6
-
-    def __init__(self, panorama: np.ndarray) -> None:
-        """`panorama` is linear B, G, R, with straight up in its first row."""
-        self._panorama, self.lighting = _balanced(panorama)
-
-    def radiance(
-        self, x: np.ndarray, y: np.ndarray, z: np.ndarray, reach: np.ndarray
-    ) -> np.ndarray:
-        rows, columns = self._panorama.shape[:2]
-        level, azimuth = cv2.cartToPolar(x, -y)
-        from_zenith = cv2.phase(z - _TRIPOD_HEIGHT, level)
-        u, v = azimuth * ((columns - 1) / (2 * np.pi)), from_zenith * ((rows - 1) / np.pi)
-        return cv2.remap(self._panorama, u, v, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+def photo_room(panorama: np.ndarray) -> Room:
+    """`panorama` is linear B, G, R, with straight up in its first row."""
+    picture, lighting = _balanced(panorama)
+    return Room(np.ascontiguousarray(picture), True, _WALL_AT, lighting)
 
 
-def load_room(path: Path) -> PhotoRoom:
+def load_room(path: Path) -> Room:
     panorama = _read_hdr(path) if _is_hdr(path) else TO_LINEAR[read_image(path, 2 * _MOST_COLUMNS)]
     if panorama.ndim == 2:
         panorama = cv2.cvtColor(panorama, cv2.COLOR_GRAY2BGR)
@@ -56,7 +45,7 @@ def load_room(path: Path) -> PhotoRoom:
     if columns > _MOST_COLUMNS:
         size = _MOST_COLUMNS, _MOST_COLUMNS // 2
         panorama = cv2.resize(panorama, size, interpolation=cv2.INTER_AREA)
-    return PhotoRoom(panorama)
+    return photo_room(panorama)
 
 
 def _is_hdr(path: Path) -> bool:
@@ -104,7 +93,6 @@ def _balanced(panorama: np.ndarray) -> tuple[np.ndarray, Lighting]:
     boost = max(1.0, _FLOOR_LEVEL / _MOST_FLOOR_ALBEDO / from_above)
     direct = complex(2 * (sides.mean(1) * normals).mean())
     direct *= min(1.0, 0.85 * ambient / max(abs(direct), 1e-9))
-    lighting = Lighting(
-        boost * ambient, boost * direct, boost * from_above, sides.mean(0) / ambient
-    )
+    colour = tuple((sides.mean(0) / ambient).tolist())
+    lighting = Lighting(boost * ambient, boost * direct, boost * from_above, colour)
     return (panorama * scale).astype(np.float32), lighting

@@ -1,46 +1,42 @@
 """The ray of each pixel, and where it points while the robot turns and its mast leans."""
 
-from dataclasses import dataclass
+import math
 from functools import lru_cache
+from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from calibration.rig import Rig
+from vision.compiled import Mask, Plane, inlined, single, unsigned
 
-Window = tuple[slice, slice]
 
-
-@dataclass(frozen=True)
-class Rays:
+class Rays(NamedTuple):
     """Each ray as (x, y, −slope), where (x, y) is a horizontal unit vector.
 
-    `lit` is false outside the lens's image circle. `when` is a column: the moment at which each
-    row is read, from −½ to ½ of the readout.
+    `lit` is 0 outside the lens's image circle.
     """
 
-    x: np.ndarray
-    y: np.ndarray
-    slope: np.ndarray
-    lit: np.ndarray
-    when: np.ndarray
+    x: Plane
+    y: Plane
+    slope: Plane
+    lit: Mask
 
-    def __getitem__(self, window: Window) -> "Rays":
-        x, y, slope, lit = (part[window] for part in (self.x, self.y, self.slope, self.lit))
-        return Rays(x, y, slope, lit, self.when[window[0]])
 
-    def moved(self, lean: complex, sweep: float) -> "Rays":
-        """With the mast leaning by `lean` radians, and turning by `sweep` during the readout."""
-        x, y, slope = self.x, self.y, self.slope
-        if lean:
-            drop = slope + lean.real * x + lean.imag * y
-            x, y = x - lean.real * slope, y - lean.imag * slope
-            level = cv2.magnitude(x, y) + 1e-9
-            x, y, slope = x / level, y / level, drop / level
-        if sweep:
-            cos, sin = np.cos(sweep * self.when), np.sin(sweep * self.when)
-            x, y = x * cos - y * sin, x * sin + y * cos
-        return Rays(x, y, slope, self.lit, self.when)
+@inlined
+def moved(rays: Rays, row: int, first: int, lean: complex, sweep: float, line: Plane) -> None:
+    """Puts in `line` the x, y and slope of part of a row, with the mast leaning by `lean` radians,
+    and turning by `sweep` during the readout.
+    """
+    turn = sweep * ((row + 0.5) / len(rays.x) - 0.5)
+    cos, sin = single(math.cos(turn)), single(math.sin(turn))
+    ahead, left = single(lean.real), single(lean.imag)
+    for n in range(line.shape[1]):
+        at = unsigned(row), unsigned(first + n)
+        x, y, slope = rays.x[at], rays.y[at], rays.slope[at]
+        x, y, drop = x - ahead * slope, y - left * slope, slope + ahead * x + left * y
+        scale = single(1) / np.sqrt(x * x + y * y + single(1e-12))
+        line[0, n], line[1, n] = (x * cos - y * sin) * scale, (x * sin + y * cos) * scale
+        line[2, n] = drop * scale
 
 
 @lru_cache(maxsize=4)
@@ -58,4 +54,4 @@ def trace_rays(rig: Rig, stride: int) -> Rays:
     x, y, z = np.moveaxis(np.where(lit[..., None], optical @ rig.mount.matrix.T, 1), -1, 0)
     level = np.maximum(np.hypot(x, y), 1e-4)
     x, y, slope = (np.ascontiguousarray(part / level, np.float32) for part in (x, y, -z))
-    return Rays(x, y, slope, lit, (pixels[:, :1, 1] / lens.size[1] - 0.5).astype(np.float32))
+    return Rays(x, y, slope, lit.astype(np.uint8))

@@ -2,35 +2,37 @@
 
 import cmath
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from functools import cache, lru_cache, partial
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
 
 import cv2
 import numpy as np
 
 from calibration.rig import Rig
 from sim_backend.floor_plan import OPEN_FLOOR, FloorPlan
-from sim_backend.render import solids
 from sim_backend.render.backdrop import Backdrop
-from sim_backend.render.canvas import STRIDE, Canvas
+from sim_backend.render.canvas import STRIDE, Canvas, lay
 from sim_backend.render.rays import trace_rays
+from sim_backend.render.room import Lighting
 from sim_backend.render.scenery import Prop, Scenery
-from sim_backend.render.solids import Upright
-from sim_backend.render.walls import Walls
+from sim_backend.render.sensor import add_noise
+from sim_backend.render.solids import BALL, BOX, CONE, CYLINDER, RECORD, Solid
+from sim_backend.render.walls import walls_round
 from sim_backend.world import State
 from vision.body import Body
 from vision.colour import TO_LINEAR, Colour, encode
+from vision.compiled import compile_all
+from vision.field import Field
 from vision.robots.turret import tags
+from vision.robots.viewpoint import Viewpoint
+from vision.shades import Triple
 
-_WHITE, _BARE_LID = np.full(3, 0.95), np.full(3, 0.3)
+_WHITE, _BARE_LID = (0.95, 0.95, 0.95), (0.3, 0.3, 0.3)
 _STRUT = 0.35
-_PLAIN = np.ones((1, 1), np.float32)
-_PROP_HEIGHTS = {"ball": 2, "cone": 3.5, "box": 2, "sheet": 0.01}
+# Each prop's shape, and its height in half-widths.
+_PROPS = {"ball": (BALL, 2), "cone": (CONE, 3.5), "box": (BOX, 2), "sheet": (BOX, 0.01)}
 # Motion blur is the mean of this many instants of the exposure.
 _MOTION_SAMPLES = 7
-# Noise is drawn once, and each frame starts at its own offset within this many values.
-_SPARE_NOISE = 1 << 16
 
 
 class Renderer:
@@ -43,13 +45,16 @@ class Renderer:
         scenery: Scenery,
         rng: np.random.Generator,
     ) -> None:
-        self._rig, self._body, self._colours = rig, body, colours
-        self._scenery, self._rng = scenery, rng
-        self._rays = trace_rays(rig, STRIDE)
-        lid = _BARE_LID if scenery.bare_lids else _reflectance(colours[me])
-        self._backdrop = Backdrop(rig, body, lid, scenery.room)
+        compile_all()
+        self._rig, self._body, self._scenery, self._rng = rig, body, scenery, rng
+        self._colours = {robot: _reflectance(colour) for robot, colour in colours.items()}
+        self._numbers = {robot: number for number, robot in enumerate(colours)}
+        self._textures = _turret_sums(tuple(colours), body.tag / body.turret)
+        self._rays, self._viewpoint = trace_rays(rig, STRIDE), Viewpoint.of(Field(rig, body))
+        lid = _BARE_LID if scenery.bare_lids else self._colours[me]
+        self._backdrop = Backdrop(rig, body, np.array(lid), scenery.room)
         self._scene: tuple[object, ...] = ()
-        self._picture = np.zeros(0)
+        self._still: np.ndarray | None = None
 
     def render(
         self,
@@ -60,18 +65,21 @@ class Renderer:
         plan: FloorPlan = OPEN_FLOOR,
     ) -> np.ndarray:
         """An 8-bit B, G, R frame. `brightness` and `noise` are factors on the scenery's."""
+        blue, green, red = (float(brightness * each) for each in self._scenery.light)
         # A team at rest gives the same picture every time, but for its noise.
         if (scene := (brightness, plan, me, *others)) != self._scene:
-            light = brightness * np.array(self._scenery.light)
-            self._scene, self._picture = scene, self._expose(me, others, light, plan)
-        return self._with_noise(self._picture, noise)
+            self._scene, self._still = scene, None
+            return self._with_noise(self._expose(me, others, (blue, green, red), plan), noise)
+        if self._still is None:
+            self._still = self._expose(me, others, (blue, green, red), plan)
+        return self._with_noise(self._still.copy(), noise)
 
     def darkness(self, noise: float = 1.0) -> np.ndarray:
         """What a covered lens gives."""
         return self._with_noise(np.full((*self._rig.lens.size[::-1], 3), 4, np.uint8), noise)
 
     def _expose(
-        self, me: State, others: Sequence[State], light: np.ndarray, plan: FloorPlan
+        self, me: State, others: Sequence[State], light: Triple, plan: FloorPlan
     ) -> np.ndarray:
         scenery = self._scenery
         if not (scenery.blur or scenery.exposure_time):
@@ -88,94 +96,83 @@ class Renderer:
         return cv2.convertScaleAbs(encode(mean))
 
     def _draw(
-        self, me: State, others: Sequence[State], light: np.ndarray, plan: FloorPlan
+        self, me: State, others: Sequence[State], light: Triple, plan: FloorPlan
     ) -> np.ndarray:
-        # Plain numbers: a numpy scalar would turn every array it meets into float64.
         facing, sweep = cmath.rect(1, me.heading), float(me.turn * self._scenery.readout)
-        lighting = self._scenery.room.lighting
-        lighting = replace(
-            lighting, direct=lighting.direct / facing, colour=lighting.colour * light
-        )
-        walls = Walls(plan, me, self._scenery.room.lighting) if plan else None
-        image, clear = self._backdrop.draw(me, sweep, light, walls), self._backdrop.clear
+        room, viewpoint = self._scenery.room.lighting, self._viewpoint.moving(me.lean, sweep)
+        tint = tuple(np.multiply(room.colour, light).tolist())
+        lighting = Lighting(room.ambient, room.direct / facing, room.from_above, tint)
+        walls = walls_round(me, plan, room)
+        image = self._backdrop.draw(me, sweep, light, plan, walls)
         canvas = Canvas(
-            image, self._rig, self._rays, clear, lighting, complex(me.lean), sweep, walls
+            image,
+            self._rays,
+            self._backdrop.clear,
+            viewpoint,
+            lighting,
+            walls.ranges,
+            self._textures,
         )
-        jobs: list[tuple[float, Callable[[], None]]] = []
-        for other in others:
-            place, heading = self._place_when_read(me, other), other.heading - me.heading
-            jobs.append(
-                (abs(place), partial(self._robot, canvas.at(abs(place)), other.id, place, heading))
-            )
+        things = [
+            (abs(place), self._robot(other.id, place, cmath.rect(1, other.heading) / facing))
+            for other, place in zip(others, self._places_when_read(me, others), strict=True)
+        ]
         for prop in self._scenery.props:
-            place = complex(prop.place - me.place) / facing
+            place = (prop.place - me.place) / facing
             depth = np.inf if prop.kind == "sheet" else abs(place)
-            jobs.append((depth, partial(_prop, canvas.at(abs(place)), prop, place, -me.heading)))
-        for distance, draw in sorted(jobs, key=lambda job: -job[0]):
-            if distance > 1.05 * self._body.radius:
-                draw()
+            things.append((depth, [_prop(prop, place, 1 / facing)]))
+        things.sort(key=lambda thing: -thing[0])
+        solids = [
+            each for depth, parts in things if depth > 1.05 * self._body.radius for each in parts
+        ]
+        lay(canvas, np.array(solids, RECORD))
         for outline in self._scenery.struts:
             # Each is lit from one side, so it brightens and dims as the robot turns.
             corners = np.round(outline).astype(np.int32)
-            lit = _STRUT * light * (1 + 0.3 * math.cos(me.heading + corners.mean()))
-            cv2.fillPoly(canvas.image, [corners], encode(lit.astype(np.float32)).ravel().tolist())
-        return canvas.image
+            lit = _STRUT * np.array(light) * (1 + 0.3 * math.cos(me.heading + corners.mean()))
+            cv2.fillPoly(image, [corners], encode(lit.astype(np.float32)).ravel().tolist())
+        return image
 
-    def _place_when_read(self, me: State, other: State) -> complex:
-        """Where a robot is, in the frame of `me`, when the rolling shutter reaches its middle."""
-        facing, drift = cmath.rect(1, me.heading), other.velocity - me.velocity
-        place = complex(other.place - me.place) / facing
-        if drift and self._scenery.readout:
-            row = self._rig.project(np.array([place]), self._body.height / 2)[0, 1]
-            when = float(np.clip(np.nan_to_num(row / self._rig.lens.size[1] - 0.5), -0.5, 0.5))
-            place += complex(drift) / facing * when * self._scenery.readout
-        return place
+    def _places_when_read(self, me: State, others: Sequence[State]) -> list[complex]:
+        """Where each is, in the frame of `me`, when the rolling shutter reaches its middle."""
+        into = cmath.rect(1, -me.heading)
+        places = np.array([(other.place - me.place) * into for other in others], complex)
+        drifts = np.array([(other.velocity - me.velocity) * into for other in others], complex)
+        rows = self._viewpoint.project(places, self._body.height / 2)[0].imag
+        when = np.clip(rows / self._rig.lens.size[1] - 0.5, -0.5, 0.5)
+        return list((places + drifts * when * self._scenery.readout).tolist())
 
-    def _robot(self, canvas: Canvas, robot: int, place: complex, heading: float) -> None:
-        body, colour = self._body, _reflectance(self._colours[robot])
-        solids.cylinder(canvas, Upright(place, body.radius, (body.clearance, body.height), colour))
+    def _robot(self, robot: int, place: complex, facing: complex) -> list[Solid]:
+        body, texture = self._body, self._numbers[robot]
+        side = Solid(
+            CYLINDER, place, body.radius, body.clearance, body.height, self._colours[robot]
+        )
+        turret = Solid(
+            BOX, place, body.turret / 2, body.height, body.turret_top, _WHITE, facing, texture
+        )
         if self._scenery.bare_lids:
-            solids.cylinder(canvas, Upright(place, body.radius, (body.height,) * 2, _BARE_LID))
-        turret = Upright(place, body.turret / 2, (body.height, body.turret_top), _WHITE)
-        solids.box(canvas, turret, heading, _turret_side(robot, body.tag / body.turret))
+            return [side, side._replace(low=body.height, colour=_BARE_LID), turret]
+        return [side, turret]
 
     def _with_noise(self, image: np.ndarray, factor: float) -> np.ndarray:
-        """Fresh noise would cost more than the picture, so a stored field is shifted instead."""
-        start = self._rng.integers(_SPARE_NOISE)
-        up, down = (
-            part[start : start + image.size].reshape(image.shape)
-            for part in _noise(image.size, self._scenery.noise * round(2 * factor) / 2)
-        )
-        noisy = cv2.add(image, up)
-        return cv2.subtract(noisy, down, dst=noisy)
+        return add_noise(image, self._scenery.noise * round(2 * factor) / 2, self._rng)
 
 
-def _prop(canvas: Canvas, prop: Prop, place: complex, heading: float) -> None:
-    size = float(prop.size)
-    solid = Upright(place, size, (0, size * _PROP_HEIGHTS[prop.kind]), _reflectance(prop.colour))
-    if prop.kind == "ball":
-        solids.ball(canvas, solid)
-    elif prop.kind == "cone":
-        solids.cone(canvas, solid)
-    else:
-        solids.box(canvas, solid, heading, _PLAIN)
-
-
-def _reflectance(colour: Colour) -> np.ndarray:
-    return np.asarray(0.95 * TO_LINEAR[list(colour)])
+def _prop(prop: Prop, place: complex, facing: complex) -> Solid:
+    (kind, height), colour = _PROPS[prop.kind], _reflectance(prop.colour)
+    return Solid(kind, place, prop.size, 0, prop.size * height, colour, facing)
 
 
 @cache
-def _turret_side(robot: int, tag_share: float) -> np.ndarray:
-    cell = 12
-    tag = np.kron(tags.pattern(robot) > 0, np.ones((cell, cell)))
+def _reflectance(colour: Colour) -> Triple:
+    return tuple((0.95 * TO_LINEAR[list(colour)]).tolist())
+
+
+@lru_cache(maxsize=2)
+def _turret_sums(robots: tuple[int, ...], tag_share: float) -> np.ndarray:
+    """The summed-area table of a side of each one's turret."""
+    cell = 24
     margin = round(4 * cell * (1 / tag_share - 1))
-    return np.asarray(0.03 + 0.97 * np.pad(tag, margin, constant_values=1), np.float32)
-
-
-@lru_cache(maxsize=8)
-def _noise(size: int, sigma: float) -> tuple[np.ndarray, np.ndarray]:
-    field = np.round(
-        sigma * np.random.default_rng(0).standard_normal(size + _SPARE_NOISE, np.float32)
-    )
-    return np.maximum(field, 0).astype(np.uint8), np.maximum(-field, 0).astype(np.uint8)
+    cells = (np.kron(tags.pattern(robot) > 0, np.ones((cell, cell))) for robot in robots)
+    sides = (0.03 + 0.97 * np.pad(tag, margin, constant_values=1) for tag in cells)
+    return np.array([cv2.integral(side) for side in sides], np.float32)

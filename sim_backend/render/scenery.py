@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from sim_backend.render.room import Room, TiledRoom
+from sim_backend.render.room import Room, tiled_room
 from vision.colour import Colour
 from vision.field import Polygon
 
@@ -39,7 +39,7 @@ class Scenery:
     bare_lids: bool = False
     struts: tuple[Polygon, ...] = ()
     props: tuple[Prop, ...] = ()
-    room: Room = field(default_factory=TiledRoom)
+    room: Room = field(default_factory=tiled_room)
 
 
 def scatter_props(

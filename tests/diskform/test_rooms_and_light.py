@@ -9,7 +9,7 @@ from diskform.config.choices import Sensor
 from diskform.simulation.events import parse_event
 from diskform.simulation.lockstep import Lockstep
 from diskform.simulation.simulate import simulate
-from sim_backend.render.photo_room import PhotoRoom, load_room
+from sim_backend.render.photo_room import load_room, photo_room
 from tests.support import ORIGIN, at, camera, edited, panorama, play, renderer, scenario
 from vision.colour import encode
 from vision.meter import TOO_BRIGHT, TOO_DARK
@@ -63,7 +63,7 @@ def test_a_run_goes_on_past_its_last_event(pair):
 def test_a_photograph_gives_the_floor_and_lights_the_side_that_faces_its_window():
     picture = panorama((0.05, 0.1, 0.3))
     picture[30:60, 54:74] = 40  # A quarter of the way round, which is to the right of x.
-    image = renderer(room=PhotoRoom(picture)).render(ORIGIN, [at(3, 5, 90), at(3, 5, -90)])
+    image = renderer(room=photo_room(picture)).render(ORIGIN, [at(3, 5, 90), at(3, 5, -90)])
 
     def colour(place, z):
         column, row = np.round(camera("fisheye").rig.project(np.array(place), z)).astype(int)
@@ -79,7 +79,7 @@ def test_each_kind_of_file_gives_the_same_room(name, tmp_path):
     cv2.imwrite(
         str(tmp_path / name), picture if "hdr" in name else encode(picture).astype(np.uint8)
     )
-    light, expected = load_room(tmp_path / name).lighting, PhotoRoom(picture).lighting
+    light, expected = load_room(tmp_path / name).lighting, photo_room(picture).lighting
     assert light.ambient == pytest.approx(expected.ambient, rel=0.05)
     assert light.colour == pytest.approx(expected.colour, rel=0.05)
 

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from sim_backend.render.photo_room import PhotoRoom
+from sim_backend.render.photo_room import photo_room
 from tests.support import ORIGIN, RIGS, at, detector, panorama, renderer
 from vision.cameras.camera import Exposure, ExposureLimits
 from vision.cameras.exposure import AutoExposure
@@ -30,7 +30,7 @@ def test_noise_does_not_pass_for_contrast(code, fault, sigma):
 
 
 def test_neither_the_robots_own_turret_nor_the_windows_are_metered():
-    image = renderer(room=PhotoRoom(panorama((0.2, 0.2, 0.2)))).render(ORIGIN, [])
+    image = renderer(room=photo_room(panorama((0.2, 0.2, 0.2)))).render(ORIGIN, [])
     glaring = cv2.circle(image.copy(), (616, 616), 240, (255, 255, 255), cv2.FILLED)
     cv2.circle(glaring, (616, 616), 640, (255, 255, 255), 190)
     assert glaring.mean() > 1.5 * image.mean()

@@ -10,7 +10,7 @@ from benchmarks.walls import plan_of
 from diskform.config.robot import load_robot
 from diskform.config.team import load_team
 from sim_backend.floor_plan import OPEN_FLOOR
-from sim_backend.render.room import TiledRoom
+from sim_backend.render.room import TEXELS_PER_METRE, tiled_room
 from sim_backend.scans import true_ranges
 from sim_backend.world import State
 from tests.support import (
@@ -31,14 +31,13 @@ BODY = load_team("rectangle").body
 WALL = plan_of((0.6 - 3j, 0.7 + 3j))
 
 
-class MarkedRoom(TiledRoom):
-    """A red mat and a strip of white tape lie ahead."""
-
-    def radiance(self, x, y, z, reach):
-        floor = super().radiance(x, y, z, reach)
-        floor[(abs(x - 0.7) < 0.15) & (abs(y) < 0.3)] *= (0.3, 0.3, 2)
-        floor[(abs(x + 0.5) < 0.025) & (abs(y) < 0.9)] = 0.8
-        return floor
+def marked_room():
+    """A red mat lies ahead, and a strip of white tape behind."""
+    room = tiled_room()
+    y, x = (np.indices(room.picture.shape[:2]) / TEXELS_PER_METRE + 1) % 2 - 1
+    room.picture[(abs(x - 0.7) < 0.15) & (abs(y) < 0.3)] *= (0.3, 0.3, 2)
+    room.picture[(abs(x + 0.5) < 0.025) & (abs(y) < 0.9)] = 0.8
+    return room
 
 
 def scanned(rig="fisheye", plan=OPEN_FLOOR, others=(), path=(ORIGIN,), odometry=None, **scenery):
@@ -74,7 +73,7 @@ def test_a_teammate_is_no_solid():
 
 
 def test_a_mat_and_tape_stop_no_robot_that_has_moved():
-    assert not np.isfinite(scanned(path=driven(0.06 + 0.02j), room=MarkedRoom())).any()
+    assert not np.isfinite(scanned(path=driven(0.06 + 0.02j), room=marked_room())).any()
 
 
 @pytest.mark.parametrize("believed", [0.06, 0.066 + 0.01j, -0.06], ids=["true", "off", "skid"])

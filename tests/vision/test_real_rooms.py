@@ -2,6 +2,7 @@
 
 import cmath
 from dataclasses import replace
+from types import SimpleNamespace
 
 import cv2
 import numpy as np
@@ -9,9 +10,9 @@ import pytest
 
 from diskform.config.team import load_team
 from sim_backend.render import renderer as rendering
-from sim_backend.render.photo_room import PhotoRoom
+from sim_backend.render.photo_room import photo_room
 from sim_backend.render.renderer import Renderer
-from sim_backend.render.room import Lighting, TiledRoom
+from sim_backend.render.room import Lighting, tiled_room
 from sim_backend.render.scenery import Scenery
 from sim_backend.world import State
 from tests.support import ORIGIN, RIGS, at, camera, detector, panorama, renderer, without_tag
@@ -46,14 +47,13 @@ def test_three_bare_lidded_robots_at_once_are_found_up_to_contact(radii):
     ids=["green", "blue", "wood", "black"],
 )
 def test_a_floor_may_have_a_robots_colour(floor):
-    room = PhotoRoom(panorama(floor))
+    room = photo_room(panorama(floor))
     image = renderer(room=room).render(ORIGIN, SPREAD, brightness=min(1, 1 / room.lighting.ambient))
     assert_found(detector().detect(image), SPREAD, 0.015)
 
 
 def test_a_body_may_be_nearly_black_against_the_light():
-    room = TiledRoom()
-    room.lighting = Lighting(ambient=0.05, direct=0.02, from_above=0.3)
+    room = tiled_room()._replace(lighting=Lighting(ambient=0.05, direct=0.02 + 0j, from_above=0.3))
     assert_found(detector().detect(renderer(room=room).render(ORIGIN, SPREAD)), SPREAD)
 
 
@@ -67,8 +67,9 @@ def test_a_body_with_no_colour_at_all_is_found_by_its_tag():
 
 
 def test_a_tag_may_be_stuck_on_sideways(monkeypatch):
-    upright = rendering._turret_side
-    monkeypatch.setattr(rendering, "_turret_side", lambda *tag: np.rot90(upright(*tag)).copy())
+    upright = rendering.tags.pattern
+    monkeypatch.setattr(rendering, "tags", SimpleNamespace(pattern=lambda n: np.rot90(upright(n))))
+    monkeypatch.setattr(rendering, "_turret_sums", rendering._turret_sums.__wrapped__)
     image = renderer(team="lattice12").render(ORIGIN, [at(8, 11, 0)])
     assert [seen.id for seen in detector(team="lattice12").detect(image)] == [8]
 
@@ -121,7 +122,7 @@ def test_a_bare_lid_that_fills_the_view_with_its_tag_half_covered_still_counts()
 
 
 def test_a_shadow_on_a_floor_of_a_team_colour_is_no_obstacle():
-    room, state = PhotoRoom(panorama((0.3, 0.06, 0.02))), at(3, 3.5, 40)
+    room, state = photo_room(panorama((0.3, 0.06, 0.02))), at(3, 3.5, 40)
     image = renderer(room=room).render(ORIGIN, [at(2, 4, -60)])
     ground = state.place + 0.1 * np.exp(2j * np.pi * np.arange(24) / 24)
     mat = camera("fisheye").rig.project(ground, np.array([[0.012], [0.1]])).reshape(-1, 2)

@@ -1,9 +1,9 @@
 import cmath
 
+import cv2
 import numpy as np
 import pytest
 
-from sim_backend.render import renderer as rendering
 from sim_backend.world import State
 from tests.support import at, detector, renderer
 from vision.robots.candidate import Candidate
@@ -104,11 +104,12 @@ def test_following_is_as_exact_as_searching_and_a_newcomer_is_soon_found():
         assert len(followed) == len(others) or 5 < frame < 10
 
 
-def test_a_robot_keeps_its_name_while_its_tag_is_blanked(monkeypatch):
+def test_a_robot_keeps_its_name_while_its_tag_is_blanked():
     painter, finder, names = renderer(team="lattice12"), detector(team="lattice12"), []
     for frame in range(45):
         if frame == 3:
-            monkeypatch.setattr(rendering, "_turret_side", lambda *_: np.ones((2, 2), np.float32))
+            white = cv2.integral(np.ones((8, 8))).astype(np.float32)
+            painter._textures = np.array([white] * 12)
         image = painter.render(State(1, 0j, 0.02 * frame), [at(8, 8, 0)])
         names += [seen.id for seen in finder.detect(image, frame / 15)]
     assert names == [8] * 45
