@@ -24,7 +24,8 @@ def pytest_configure(config):
         script = "import {}, vision.compiled; vision.compiled.compile_all()"
         halves = "vision.robots.detector, vision.meter", "vision.floor.scanner, sim_backend.camera"
         commands = ([sys.executable, "-Wignore", "-c", script.format(half)] for half in halves)
-        assert not any([process.wait() for process in list(map(subprocess.Popen, commands))])
+        for process in list(map(subprocess.Popen, commands)):
+            assert process.wait() == 0
 
 
 class Result(NamedTuple):

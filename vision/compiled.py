@@ -32,9 +32,9 @@ Floats = Annotated[np.ndarray, types.float64[::1]]
 Table = Annotated[np.ndarray, types.float64[:, ::1]]
 Complexes = Annotated[np.ndarray, types.complex128[::1]]
 # Beside a plain Python number, float32 becomes float64, and a loop over a plane runs half as fast.
-single = np.float32
+single: Any = np.float32
 # An index of this type is not checked for counting from the end, so its loop can be vectorised.
-unsigned = np.uint64
+unsigned: Any = np.uint64
 
 # Sums may be reordered, but NaN and infinity keep their meaning.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "numpy"}

@@ -17,8 +17,9 @@ from vision.robots.detector import Detector
 
 # A plain wall within this many times the nearest floor seen fills all that the meter reads.
 _FILLS_THE_VIEW = 1.7
-# Its foot then shows within this many radians of what the meter calls blank.
-_BESIDE_RADIANS = 0.3
+# Its foot then shows within this many radians of what the meter calls blank, in at least so many
+# sectors. A cover's own edge can pass for a foot in one or two.
+_BESIDE_RADIANS, _LEAST_SECTORS = 0.3, 3
 # It must do so in most of this many scans. A teammate at a cover's edge shows in one or two.
 _SCANS = 7
 # A cover's edge may be this many radians beyond what the meter calls blind.
@@ -78,7 +79,8 @@ class Viewer:
         """A near wall is as blank as a cover on the lens, but has a foot."""
         widened = [_widened(arc, _BESIDE_RADIANS)]
         votes = [
-            any(is_within(at - pose.heading, widened) for at in feet) for feet in self._near_feet
+            sum(is_within(at - pose.heading, widened) for at in feet) >= _LEAST_SECTORS
+            for feet in self._near_feet
         ]
         return 2 * sum(votes) >= max(len(votes), 1)
 

@@ -217,6 +217,5 @@ def _span(middle: float, change: float, texels: int) -> tuple[int, int]:
     """The texels that a pixel's blur covers, along one of a texture's axes."""
     half = min(change * _BLUR_PX / 4, 0.1) * texels
     first = min(max(int(middle * texels - half + 0.5), 0), texels - 1)
-    return np.uint32(first), np.uint32(
-        min(max(int(middle * texels + half + 0.5), first + 1), texels)
-    )
+    last = min(max(int(middle * texels + half + 0.5), first + 1), texels)
+    return unsigned(first), unsigned(last)

@@ -50,7 +50,7 @@ def _painted(plan: FloorPlan, lighting: Lighting) -> tuple[np.ndarray, np.ndarra
 def bearing_of(x: float, y: float) -> int:
     """The index into `Walls` of a float32 ray."""
     index = np.int32((angle(-x, -y) + single(math.pi)) * single(_RAYS / math.tau) + single(0.5))
-    return index if index < _RAYS else np.int32(0)
+    return int(index) if index < _RAYS else 0
 
 
 @inlined

@@ -118,9 +118,11 @@ def test_frames_of_another_size_are_refused_before_the_port_is_touched(cli, robo
 
 
 def test_run_leaves_the_heavy_libraries_unloaded(robot):
+    """Numba itself loads scipy.linalg."""
     program = (
         "import atexit, sys; from diskform.cli.main import main; atexit.register(lambda: print("
-        "{'scipy', 'matplotlib', 'sim_backend', 'aiohttp', 'mcap'} & set(sys.modules))); main()"
+        "{'scipy.optimize', 'scipy.spatial', 'matplotlib', 'sim_backend', 'aiohttp', 'mcap'} "
+        "& set(sys.modules))); main()"
     )
     options = "run", "--team", "rectangle", "--robot", robot(), "--seconds", "0.2"
     output = subprocess.check_output([sys.executable, "-c", program, *options], text=True)

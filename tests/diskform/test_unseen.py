@@ -85,8 +85,8 @@ def test_half_of_the_lens_is_covered(code, monkeypatch):
 
 
 def test_what_the_detector_doubts_reaches_the_barrier(monkeypatch):
-    def observe(*arguments, observe=Detector.observe):
-        sightings, obstacles = observe(*arguments)
+    def observe(*arguments, observe=Detector.observe, **options):
+        sightings, obstacles = observe(*arguments, **options)
         return Detections([], [*obstacles, *(replace(seen, id=None) for seen in sightings)])
 
     monkeypatch.setattr(Detector, "observe", observe)

@@ -43,7 +43,8 @@ def test_nor_does_one_whose_scan_is_off():
     viewer, me = Viewer(detector(), None), State(1, 0.17 + 0j, 0.0)
     image = renderer().render(me, [], plan=WALL)
     blind = Meter(viewer.field).read(image).blind
-    view, scan = viewer.view(image, 0.0, 0.0, blind, PoseHistory())
+    for time in (0.0, 0.067):
+        view, scan = viewer.view(image, time, 0.0, blind, PoseHistory())
     assert (len(blind), view.blind, scan) == (1, (), None)
 
 

@@ -71,12 +71,14 @@ def appearance(picture: Picture, slopes: Singles, seen: Mask) -> Appearance:
         brightness += weights[n] * light[cell]
 
     solid, rare = np.empty(len(bins), single), np.empty(len(bins), single)
-    for cell, own in enumerate(bins):
-        solid[cell], rare[cell] = of_solids[own], of_floor[own]
-    for cell in range(len(bins)):
-        solid[cell] = _solid(solid[cell], rare[cell]) * clear[cell]
-        commonness = min(log(rare[cell] / single(usual) + single(1e-3)), single(0))
-        rare[cell] = commonness * single(-1 / math.log(1e3)) * clear[cell]
+    for n, own in enumerate(bins):
+        solid[n], rare[n] = of_solids[own], of_floor[own]
+    for n in range(len(bins)):
+        solid[n] = _solid(solid[n], rare[n]) * clear[n]
+        commonness = log(rare[n] / single(usual) + single(1e-3))
+        rare[n] = (
+            commonness * single(-1 / math.log(1e3)) * clear[n] if commonness < 0 else single(0)
+        )
     return Appearance(
         steps, edges, tall, solid.reshape(tall.shape), rare.reshape(tall.shape), brightness
     )

@@ -50,7 +50,7 @@ class Picture(NamedTuple):
     @property
     def known_light(self) -> np.ndarray:
         """The log brightness; NaN for a cell that is not clear."""
-        return np.where(self.clear > 0, self.colours[2], single(math.nan))
+        return np.asarray(np.where(self.clear > 0, self.colours[2], single(math.nan)))
 
 
 class Grid:
@@ -70,7 +70,7 @@ class Grid:
         pixels = field.pixels(ground, z)
         self._offsets = offsets_of(pixels, field.rig.lens.size)
         shown = field.shows(ground, z, pixels).reshape(rows, 2, -1, 2)
-        self.seen = shown.all((1, 3)).astype(np.uint8)
+        self.seen = np.asarray(shown.all((1, 3)), np.uint8)
         # The bearing, in samples, by which each cell is out for each radian turned in a readout.
         when = np.clip(pixels[::2, ::2].imag / field.rig.lens.size[1] - 0.5, -0.5, 0.5)
         self._shear = 2 * np.degrees(when).astype(single)
@@ -104,8 +104,8 @@ def _resampled(image: Image, offsets: Offsets, seen: Mask, shear: Plane, sweep: 
     codes = image.ravel()
     for row in range(len(seen)):
         for column in range(COLUMNS):
-            left = _round_the_turn(2 * column - round(sweep * shear[row, column]))
-            right = _round_the_turn(left + 1)
+            first = 2 * column - round(sweep * shear[row, column])
+            left, right = np.uint32(_round_the_turn(first)), np.uint32(_round_the_turn(first + 1))
             upper, lower = np.uint32(2 * row), np.uint32(2 * row + 1)
             blue = green = red = 0
             for at in (
@@ -128,7 +128,7 @@ def _resampled(image: Image, offsets: Offsets, seen: Mask, shear: Plane, sweep: 
 
 @inlined
 def _round_the_turn(sample: int) -> int:
-    return np.uint32(sample if 0 <= sample < 2 * COLUMNS else sample % (2 * COLUMNS))
+    return sample if 0 <= sample < 2 * COLUMNS else sample % (2 * COLUMNS)
 
 
 @compiled

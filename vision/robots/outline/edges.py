@@ -41,7 +41,7 @@ def rough(
     # The running vote peaks at the step that best splits the line into body and background.
     votes, most, peak = 0, -_WIDE, 0
     for n in range(_WIDE):
-        votes += np.int64(np.sign(inner + _FADED * (outer - inner) - unlike[n]))
+        votes += int(np.sign(inner + _FADED * (outer - inner) - unlike[n]))
         if votes > most:
             most, peak = votes, n
     found = 2 * most - votes >= _WIDE / 2 and _is_an_edge(inner, outer)

@@ -17,6 +17,9 @@ _REACH_OF_RANGE, _REACH_RADII = np.where(ON_SIDE, 0.09, 0.14), 0.09
 _LEAST_REACH_PX, _MOST_REACH_PX = 3.5, 100
 # The error of an edge on a long line and on a short one, and the most that still agrees.
 _ROUGH_SIGMA_PX, _FINE_SIGMA_PX, _AGREES_PX = 1.0, 0.35, 1.1
+# A very near body's lines leave it out by more than a short line spans. So if their error is over
+# this, they are tried again at this share of their length.
+_COARSE_SIGMA_PX, _SECOND_SHARE = 4.0, 0.25
 # Shadow and foreshortening blur the rims, so they count for less than the sides.
 _TRUST = np.where(ON_SIDE, 1.0, 0.25)
 # The fit has converged when no side moves by more than this, or twice this if its edges spill
@@ -41,21 +44,24 @@ def fit_outline(
     centre, own, bare, hidden = candidate
     seen = project(viewpoint, centre, bare, hidden, state, front)
     offsets, sigmas, trust = np.empty(COUNT), np.empty(COUNT), np.empty(COUNT)
-    found, inside = np.empty(COUNT, np.bool_), []
-    for n in range(COUNT):
-        per_radius = abs(seen.jacobian[n, BEARING]) * viewpoint.body.radius / length(centre)
-        reach = _REACH_OF_RANGE[n] * abs(seen.jacobian[n, RANGE]) + _REACH_RADII * per_radius
-        reach = _LEAST_REACH_PX + min(reach, _MOST_REACH_PX)
-        offsets[n], found[n], codes = edges.rough(
-            image, own, seen.points[n], seen.normals[n], reach, n
-        )
-        # A turret's edge could pass for the side of the body behind it. Short lines are too
-        # short to be misled, so only they look where a turret may be.
-        sigmas[n], trust[n] = max(_ROUGH_SIGMA_PX, reach / 10), found[n] * seen.trust[n]
-        inside.append(codes)
-    _step(seen, offsets, trust, sigmas, np.array([7.0, 2.0]), state, prior)
-    if 2 * found.sum() > seen.visible.sum():
+    found, inside = np.empty(COUNT, np.bool_), [BLACK] * COUNT
+    for share in (1.0, _SECOND_SHARE):
+        for n in range(COUNT):
+            per_radius = abs(seen.jacobian[n, BEARING]) * viewpoint.body.radius / length(centre)
+            reach = _REACH_OF_RANGE[n] * abs(seen.jacobian[n, RANGE]) + _REACH_RADII * per_radius
+            reach = _LEAST_REACH_PX + share * min(reach, _MOST_REACH_PX)
+            offsets[n], found[n], inside[n] = edges.rough(
+                image, own, seen.points[n], seen.normals[n], reach, n
+            )
+            # A turret's edge could pass for the side of the body behind it. Short lines are too
+            # short to be misled, so only they look where a turret may be.
+            sigmas[n], trust[n] = max(_ROUGH_SIGMA_PX, reach / 10), found[n] * seen.trust[n]
+        _step(seen, offsets, trust, sigmas, np.array([7.0, 2.0]), state, prior)
+        if 2 * found.sum() <= seen.visible.sum():
+            break
         seen = project(viewpoint, centre, bare, hidden, state, front)
+        if sigmas.max() < _COARSE_SIGMA_PX:
+            break
     agrees = _refine(image, own, seen, state, prior)
 
     colour, total = BLACK, 0.0

@@ -181,10 +181,10 @@ def _has_detail_above(seed: Any, picture: Codes, seen: Mask) -> bool:
     for up, along in np.ndindex(_BLOCKS_UP, _BLOCKS_INWARD):
         top = max(min(seed.row // _BLOCK, len(seen) // _BLOCK - 1) - up, 0) * _BLOCK
         first = (seed.inside // _BLOCK + seed.inward * along) * _BLOCK % COLUMNS
-        detail = light = unseen = 0
+        detail = light = unseen = 0.0
         for row in range(top, min(top + _BLOCK, len(seen))):
             for column in range(first, first + _BLOCK):
-                green = np.int64(picture[row, column, 1])
+                green = np.float64(picture[row, column, 1])
                 across = abs(green - picture[row, column - 1, 1])
                 down = abs(green - picture[max(row - 1, 0), column, 1])
                 detail, light = detail + min(across, down), light + green + _DARK
