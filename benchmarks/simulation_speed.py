@@ -7,6 +7,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from benchmarks import SHARED
 from controller.situation import Situation
 from diskform.config.choices import Pattern, Sensor
 from diskform.config.patterns import team_text
@@ -23,6 +24,7 @@ def measure(scenario: Scenario, seconds: float) -> tuple[float, float, float]:
         if robot == 1:
             situations.append(step.situation)
 
+    simulate(scenario, 0.1)  # This loads the compiled code.
     started = time.perf_counter()
     simulate(scenario, seconds, watchers=[watch])
     speed = seconds / (time.perf_counter() - started)
@@ -40,9 +42,18 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         (hundred := Path(folder, "team.yaml")).write_text(team_text(Pattern.LATTICE, 100, 0.4, 0.1))
         # Each runs for about as long as it takes to form, since rest costs less.
-        cases = [("rectangle", 4), ("lattice12", 15), ("lattice30", 25), (hundred, 90)]
-        for team, seconds, sensor in [(*cases[0], "camera"), *((*c, "bearings") for c in cases)]:
-            scenario = load_scenario(team, sensor=Sensor(sensor))
+        lab = {"map": SHARED / "maps" / "lab.yaml", "near": "-4.9,2.7"}
+        room = lab if SHARED.is_dir() else {"map": "legs", "near": "0,0"}
+        cases = [
+            ("rectangle", 4, "camera", {}),
+            ("lattice12", 25, "camera", room),
+            ("rectangle", 4, "bearings", {}),
+            ("lattice12", 15, "bearings", {}),
+            ("lattice30", 25, "bearings", {}),
+            (hundred, 90, "bearings", {}),
+        ]
+        for team, seconds, sensor, where in cases:
+            scenario = load_scenario(team, sensor=Sensor(sensor), **where)
             speed, step, seen = measure(scenario, seconds)
             robots = len(scenario.team.colours)
             each = 1000 / (speed * robots * scenario.timing.fps)

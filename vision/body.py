@@ -41,13 +41,14 @@ class Body(NamedTuple):
 
     def in_front_of(self, centre: complex, others: Iterable[complex]) -> list[complex]:
         """The robots at `others` that may hide some of the one at `centre`."""
+        distance = abs(centre)
         return [
             other
             for other in others
-            if abs(other) < abs(centre)
-            and not self.overlap(other, centre)
+            if abs(other) < distance
             and abs(cmath.phase(other / centre))
-            < 1.1 * self.radius * (1 / abs(other) + 1 / abs(centre))
+            < 1.1 * self.radius * (1 / abs(other) + 1 / distance)
+            and not self.overlap(other, centre)
         ]
 
     def overlap(self, a: complex, b: complex) -> bool:

@@ -94,5 +94,5 @@ class Floor:
     def _cells(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rows and columns, in a grid with a border of one cell."""
         at = (places - self._middle) / _CELL_RADII + (_HALF + 1.5) * (1 + 1j)
-        rows, columns = (part.clip(0, 2 * _HALF + 2).astype(int) for part in (at.imag, at.real))
-        return rows, columns
+        cells = np.minimum(np.maximum(at[..., None].view(float), 0), 2 * _HALF + 2).astype(int)
+        return cells[..., 1], cells[..., 0]

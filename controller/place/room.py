@@ -102,6 +102,8 @@ def _with_room(
     left = np.arange(len(turns))
     for place in places[floor.room(places).argsort()]:
         left = left[floor.room(turns[left] * place + shifts[left]) > _FIT_RADII]
+        if not len(left):
+            break
     return left
 
 

@@ -81,11 +81,11 @@ def _merged(old: _Points, scan: Scan, pose: Pose, robots: np.ndarray, nearest: f
     distances, sectors = abs(offsets), (sector_of(offsets) + _BESIDE) % SECTORS
     alike = abs(ranges[sectors] - distances) < _SAME_RADII + _SAME_SHARE * distances
     counts = np.full(SECTORS, _MOST if scan.source == TOUCH else 1)
-    np.maximum.at(counts, sectors[alike], np.tile(old.counts + 1, (3, 1))[alike].clip(0, _MOST))
+    np.maximum.at(counts, sectors[alike], np.minimum(old.counts[alike.nonzero()[1]] + 1, _MOST))
     earlier, averaged = ranges.copy(), alike[0] & ~old.guessed
     earlier[sectors[0, averaged]] = distances[averaged]
 
-    free = np.minimum(np.nan_to_num(ranges, posinf=scan.reach), in_view)
+    free = np.minimum(np.where(ranges == np.inf, scan.reach, ranges), in_view)
     # A low thing that has passed under the body's rim is still there.
     seen_through = (free[sectors[0]] > distances) & (old.guessed | (distances > nearest))
     # A doubtful one must be found again, wherever the scan looked.
@@ -99,7 +99,7 @@ def _merged(old: _Points, scan: Scan, pose: Pose, robots: np.ndarray, nearest: f
 
 def _ranges_to(robots: np.ndarray, ranges: np.ndarray, reach: float) -> np.ndarray:
     """To the first robot in each sector, of those that are within the scan."""
-    offsets = robots[abs(robots) < max(reach, np.nan_to_num(ranges, posinf=0).max())]
+    offsets = robots[abs(robots) < ranges.max(where=np.isfinite(ranges), initial=reach)]
     offsets = offsets[:, None] / DIRECTIONS
     in_the_way = (abs(offsets.imag) < _ON_ROBOT_RADII) & (offsets.real > 0)
     return np.asarray(np.where(in_the_way, offsets.real, np.inf).min(0, initial=np.inf))

@@ -1,6 +1,7 @@
 """The doctor's checks of the camera. Each yields a finding, or raises the fix."""
 
 import time
+import timeit
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
@@ -28,6 +29,12 @@ _LEAST_FPS = 10
 # The exposure is changed by this factor, and given this long to show it.
 _TEST_FACTOR, _EXPOSURE_SECONDS = 4, 0.6
 _SIZE_FRAMES = 3
+# Vision may take this share of each frame's time. The rest is for control, the page and the log.
+_BUSY_SHARE = 0.7
+# Getting a frame from a camera is taken to cost this many copies of it.
+_COPIES = 3
+# No larger side is of any use.
+_LARGEST_PX = 4096
 _FIXES = {
     TOO_BRIGHT: "Shade the floor from direct sun, or dim the lamps.",
     TOO_DARK: "Uncover the lens, and add light.",
@@ -61,12 +68,9 @@ def check_camera(robot: Robot, team: Team) -> Iterator[str]:
         _require_a_picture(observations, robot)
         yield from _check_sizes(team, camera, BodyCheck(detector.field))
         yield from _check_exposure(robot, camera, Meter(detector.field))
-    work = float(np.mean([each.work for each in observations if each.view]))
-    if work > LONGEST_BLIND_SECONDS / 2:
-        raise CameraError(
-            f"vision: {1000 * work:.0f} ms a frame is too slow. Calibrate at a smaller size."
-        )
-    yield f"vision: {1000 * work:.1f} ms a frame on this computer"
+    yield from _check_speed(
+        [each.work for each in observations if each.view], lens.size, robot.camera.keys.fps
+    )
     fps = (len(views) - 1) / (views[-1].time - views[0].time)
     if fps < _LEAST_FPS:
         raise CameraError(
@@ -79,6 +83,33 @@ def check_camera(robot: Robot, team: Team) -> Iterator[str]:
     yield f"in view: {', '.join(seen) or 'no robots'}"
     scans = [each.scan for each in observations if each.scan]
     yield f"floor: {scans[-1].described}" if scans else "floor: not scanned"
+
+
+def _check_speed(work: list[float], size: tuple[int, int], fps: float) -> Iterator[str]:
+    """`work` is each frame's, in seconds. The first has no tracks to follow, and is left out."""
+    mean, slowest = float(np.mean(work[1:])), max(work[1:])
+    if mean > LONGEST_BLIND_SECONDS / 2:
+        raise CameraError(
+            f"vision: {1000 * mean:.0f} ms a frame is too slow. Stop other programs, or use a "
+            "faster computer."
+        )
+    yield f"vision: {1000 * mean:.1f} ms a frame, and {1000 * slowest:.1f} ms at the slowest"
+    # Vision reads about as many pixels at any size. It is each frame's copy that grows.
+    copying = _COPIES * min(timeit.repeat(np.ones((*size, 3), np.uint8).copy, number=1, repeat=5))
+    rate, spare = _BUSY_SHARE / (slowest + copying), _BUSY_SHARE / fps - slowest
+    yield (
+        f"vision: at {size[0]} x {size[1]} this computer can keep up {rate:.0f} frames a second; "
+        f"at {fps:g} a second, {_largest(size, spare, copying)}"
+    )
+
+
+def _largest(size: tuple[int, int], spare: float, copying: float) -> str:
+    """The image of this shape that takes the `spare` seconds, if this `size` takes `copying`."""
+    if spare <= 0:
+        return "no size at all, so lower camera.fps"
+    scale = min((spare / copying) ** 0.5, _LARGEST_PX / max(size))
+    width, height = (16 * int(scale * side / 16) for side in size)
+    return f"about {width} x {height}" + " or more" * (scale * max(size) >= _LARGEST_PX - 1)
 
 
 def check_lidar(robot: Robot, team: Team) -> Iterator[str]:

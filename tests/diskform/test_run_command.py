@@ -139,6 +139,17 @@ def test_doctor_turns_no_wheel_without_the_flag(cli, robot, boards):
     np.testing.assert_allclose(motors.travel, 0.07, rtol=0.4)
 
 
+@pytest.mark.parametrize(
+    "slowest, advice",
+    [(0.013, "keep up 47 frames a second; at 30 a second, about 2720 x 2048"), (0.033, "no size")],
+)
+def test_doctor_gives_the_rate_and_the_size_that_can_be_kept_up(slowest, advice, monkeypatch):
+    monkeypatch.setattr(doctor_camera.timeit, "repeat", lambda *_, **__: [0.002 / 3])
+    times, limits = doctor_camera._check_speed([0.1, 0.005, slowest], (1200, 904), 30)
+    assert f"{500 * (0.005 + slowest):.1f} ms a frame, and {1000 * slowest:.1f} ms at" in times
+    assert advice in limits
+
+
 def test_doctor_reports_every_failure(cli, robot):
     result = cli("doctor", "--robot", robot(("port1", "port9"), ("fisheye.lens", "mirror.lens")))
     assert result.status == 1

@@ -20,8 +20,10 @@ from diskform.simulation.simulate import simulate
 from diskform.web.dashboard import Dashboard
 from sim_backend.world import State
 from tests.diskform.test_shapes import made
-from tests.support import camera, detector, edited, places, play, renderer, scenario
+from tests.support import ORIGIN, at, camera, detector, edited, places, play, renderer, scenario
+from vision.floor.scanner import FloorScanner
 from vision.meter import Meter
+from vision.robots.scene import Scene
 
 BLIND = "  height:", "  floor: false\n  height:"
 WALL = walls.plan_of((0.4 - 3j, 0.5 + 3j))
@@ -46,6 +48,21 @@ def test_nor_does_one_whose_scan_is_off():
     for time in (0.0, 0.067):
         view, scan = viewer.view(image, time, 0.0, blind, PoseHistory())
     assert (len(blind), view.blind, scan) == (1, (), None)
+
+
+def test_a_scan_comes_a_frame_after_its_picture_and_searches_fall_between(monkeypatch):
+    viewer, image = (
+        Viewer(detector(), FloorScanner(detector().field)),
+        renderer().render(ORIGIN, [at(2, 5, 0)]),
+    )
+    searched, search = [], Scene.search
+    monkeypatch.setattr(Scene, "search", lambda scene: (searched.append(frame), search(scene)))
+    scans = {}
+    for frame in (*range(13), 30):
+        if scan := viewer.view(image, frame / 15, 0.0, (), PoseHistory())[1]:
+            scans[frame] = round(15 * scan.time)
+    assert scans == {1: 0, 4: 3, 7: 6, 10: 9}
+    assert searched[-3:] == [8, 11, 30]
 
 
 def test_a_team_leaves_a_corner_and_then_stays_at_rest():

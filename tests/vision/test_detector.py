@@ -100,7 +100,7 @@ def test_a_robot_behind_a_turret_is_restored_and_never_narrowed(bearing):
     assert sightings[1].partial
 
 
-@pytest.mark.parametrize("radii, bearing", [(5, 48), (3, -50), (2.1, 58), (10, 50)])
+@pytest.mark.parametrize("radii, bearing", [(5, 48), (3, -50), (2.05, 58), (2.1, 58), (10, 50)])
 def test_a_robot_cut_by_the_frames_edge_is_restored(radii, bearing):
     image = renderer("pinhole").render(ORIGIN, [at(2, radii, bearing)])
     (seen,) = detector("pinhole").detect(image)

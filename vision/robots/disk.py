@@ -21,4 +21,4 @@ class Disk(NamedTuple):
         return self.candidate.centre
 
     def moved_to(self, centre: complex) -> "Disk":
-        return self._replace(candidate=self.candidate._replace(centre=centre))
+        return Disk(Candidate(centre, *self.candidate[1:]), *self[1:])

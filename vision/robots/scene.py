@@ -231,10 +231,9 @@ class Scene:
         Range is less sure than bearing, so one in line with it counts too, if it has this `tag`
         or could be one of the `ids`.
         """
-        for disk in self.disks:
-            alike = (tag is not None and tag == disk.tag) or not disk.ids.isdisjoint(ids)
-            at_its_range = centre * abs(disk.centre / centre)
-            if self._body.overlap(at_its_range if alike else centre, disk.centre):
+        for (place, *_), _, its_ids, its_tag in self.disks:
+            alike = (tag is not None and tag == its_tag) or (ids and not its_ids.isdisjoint(ids))
+            if self._body.overlap(centre * abs(place / centre) if alike else centre, place):
                 return True
         return False
 

@@ -107,7 +107,7 @@ class Tracker:
                 track.velocity *= cmath.rect(1, self._turn)
         self._time = time
 
-        near = [[t for t in self._tracks if self._misfit(t, disk, 1) < 1] for disk in disks]
+        near = [self._within_the_gate(disk) for disk in disks]
         suitors = Counter(id(track) for options in near for track in options)
         tracks = []
         for disk, options in zip(disks, near, strict=True):
@@ -125,10 +125,10 @@ class Tracker:
         self._tracks = tracks + [track for track in self._tracks if id(track) not in suitors]
         return tracks
 
-    def _misfit(self, track: _ImageTrack, disk: Disk, turn: complex) -> float:
-        if track.disk.ids.isdisjoint(disk.ids):
-            return math.inf
-        return abs(track.place * turn - disk.centre) / (_GATE_RADII * self._radius)
+    def _within_the_gate(self, disk: Disk) -> list[_ImageTrack]:
+        centre, gate = disk.centre, _GATE_RADII * self._radius
+        near = (track for track in self._tracks if abs(track.place - centre) < gate)
+        return [track for track in near if not track.disk.ids.isdisjoint(disk.ids)]
 
     def _own_turn(self, disks: Sequence[Disk]) -> float | None:
         """How far the whole scene has swung round since the last frame; None if that is unclear.
@@ -137,17 +137,18 @@ class Tracker:
         true one is suggested by nearly all the robots, and is close to the last frame's.
         """
         gate = _GATE_RADII * self._radius
+        places = [(disk.centre, abs(disk.centre), disk.ids) for disk in disks]
         suggestions = sorted(
-            (swing, index)
+            swing
             for track in self._tracks
             if track.seen_at == self._time
-            for index, disk in enumerate(disks)
-            if not track.disk.ids.isdisjoint(disk.ids)
-            and abs(abs(track.place) - abs(disk.centre)) < gate / 2
-            and abs((swing := cmath.phase(disk.centre / track.place)) - self._turn) < 0.6
+            for centre, distance, ids in places
+            if abs(abs(track.place) - distance) < gate / 2
+            and not track.disk.ids.isdisjoint(ids)
+            and abs((swing := cmath.phase(centre / track.place)) - self._turn) < 0.6
         )
         if not suggestions:
             return None if abs(self._turn) > 0.02 else 0.0
-        groups = [[s for s, _ in suggestions if abs(s - swing) < 0.06] for swing, _ in suggestions]
+        groups = [[s for s in suggestions if abs(s - swing) < 0.06] for swing in suggestions]
         best = max(groups, key=lambda g: (len(g), -abs(g[len(g) // 2] - self._turn)))
         return best[len(best) // 2]

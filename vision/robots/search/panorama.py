@@ -7,10 +7,9 @@ that its side is about equally tall at every range.
 import math
 from collections.abc import Sequence
 
-import cv2
 import numpy as np
 
-from vision.compiled import Complexes, Floats, compiled
+from vision.compiled import Complexes, Floats, Mask, compiled, inlined
 from vision.field import Field
 from vision.numerics import angle, length
 from vision.robots.candidate import Candidate
@@ -26,7 +25,6 @@ _SLOPE_OFFSET = 0.1
 _ROWS_PER_SIDE = 10
 _SPARSE = np.s_[::4, ::16]
 _RING = np.exp(2j * np.pi * np.arange(16) / 16)
-_FULL_TURN = np.array([COLUMNS, 0], np.int32)
 
 
 class Panorama:
@@ -73,16 +71,43 @@ class Panorama:
     def without(self, bodies: Sequence[Candidate], viewpoint: Viewpoint) -> np.ndarray:
         """`seen` as 8 bits, less the cells that these robots and their turrets cover."""
         free = self.seen.astype(np.uint8)
-        for each in bodies:
-            for spokes, drops in zip(self._spokes, self._drops, strict=True):
-                cells = _cells(viewpoint, each.centre, each.pitch, spokes, drops, self.row_step)
-                hull = cv2.convexHull(cells)
-                for turned in (hull, hull + _FULL_TURN):
-                    cv2.fillConvexPoly(free, turned, (0,))
+        centres = np.array([each.centre for each in bodies], complex)
+        pitches = np.array([each.pitch for each in bodies], float)
+        for spokes, drops in zip(self._spokes, self._drops, strict=True):
+            _cover(free, viewpoint, centres, pitches, spokes, drops, self.row_step)
         return free
 
 
 @compiled
+def _cover(
+    free: Mask,
+    viewpoint: Viewpoint,
+    centres: Complexes,
+    pitches: Floats,
+    spokes: Complexes,
+    drops: Floats,
+    row_step: float,
+) -> None:
+    """With upright cylinders. Half of the `spokes` go round one rim, and half round the other."""
+    count = len(_RING)
+    for body in range(len(centres)):
+        cells = _cells(viewpoint, centres[body], pitches[body], spokes, drops, row_step)
+        first = cells[:, 0].min()
+        tops = np.full(cells[:, 0].max() + 1 - first, len(free))
+        bottoms = np.full(len(tops), -1)
+        for n in range(len(cells)):
+            left, left_row = cells[n, 0], cells[n, 1]
+            after = n // count * count + (n + 1) % count
+            right, right_row = cells[after, 0], cells[after, 1]
+            for column in range(min(left, right), max(left, right) + 1):
+                share = (column - left) / (right - left) if right != left else 0.0
+                row, at = round(left_row + share * (right_row - left_row)), column - first
+                tops[at], bottoms[at] = min(tops[at], row), max(bottoms[at], row)
+        for at in range(len(tops)):
+            free[max(tops[at], 0) : max(bottoms[at] + 1, 0), (first + at) % COLUMNS] = 0
+
+
+@inlined
 def _cells(
     viewpoint: Viewpoint,
     centre: complex,

@@ -6,16 +6,20 @@ So a body in shadow, in tinted light, or on a floor of much its own colour still
 
 import cmath
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from calibration.rig import Rig
+from vision.body import Body
 from vision.compiled import Codes, Complexes, Flags, Floats, Mask, Places, compiled, inlined, single
+from vision.field import Field
 from vision.numerics import angle, clipped, length, turned
 from vision.robots.candidate import Candidate
 from vision.robots.search.panorama import COLUMN_STEP, COLUMNS, Panorama
 from vision.robots.search.seeds import ROW_STRIDE, SEED, Seeds, shade_at
-from vision.robots.search.templates import MAX_RADII, best_match, templates_for
+from vision.robots.search.templates import MAX_RADII, Templates, best_match, templates_for
 from vision.robots.tilt import Tilt
 from vision.robots.viewpoint import Viewpoint, swept
 from vision.shades import distance, pixel, shade_of
@@ -45,7 +49,7 @@ class Search:
         self._radius, self._slopes = body.radius, panorama.slope(rows)
         self._flattest = (panorama.field.lens_height - body.height) / (MAX_RADII * body.radius)
         self._columns_per_radius = np.maximum(panorama.nearness(rows) / COLUMN_STEP, 3)
-        self._templates = [templates_for(panorama, row) for row in rows[::ROW_STRIDE].tolist()]
+        self._templates = _templates(panorama.field.rig, body)
 
     def candidates(
         self, seeds: Seeds, picture: np.ndarray, free: np.ndarray, viewpoint: Viewpoint, tilt: Tilt
@@ -80,6 +84,13 @@ class Search:
         in_line = abs(apart.imag * old.centre) < _SAME_ACROSS * self._radius
         alike = math.dist(old.shade, new.shade) < _MOST_VARIATION
         return in_line and abs(apart.real) < _SAME_ALONG and alike
+
+
+@lru_cache(maxsize=4)
+def _templates(rig: Rig, body: Body) -> list[Templates]:
+    """For each row that seeds are taken from. A simulated team shares them."""
+    panorama = Panorama(Field(rig, body))
+    return [templates_for(panorama, row) for row in range(0, panorama.rows, ROW_STRIDE)]
 
 
 @compiled
