@@ -46,7 +46,7 @@ def read_tags(grey: np.ndarray) -> list[Tag]:
     return [
         Tag(int(tag.tag_id), tag.corners - 0.5)
         for tag in found
-        if tag.hamming <= 1 and tag.decision_margin > _LEAST_MARGIN
+        if tag.decision_margin > _LEAST_MARGIN
     ]
 
 
@@ -61,4 +61,8 @@ def load_library() -> _Detector:
     detector = _Detector(families="tag36h11", nthreads=1, quad_decimate=1.0)
     # The constructor rounds this down to zero.
     detector.tag_detector_ptr.contents.decode_sharpening = 0.25
+    # Its table for mending two wrong bits takes 37 MB, and only one is ever accepted.
+    parts = detector.tag_detector_ptr, detector.tag_families["tag36h11"]
+    detector.libc.apriltag_detector_remove_family(*parts)
+    detector.libc.apriltag_detector_add_family_bits(*parts, 1)
     return detector
