@@ -155,7 +155,7 @@ class ShapeEstimator:
             stalled,
             fixed,
             self._stretch({robot: tracks[robot] for robot in robots}),
-            size=_spread(places) / _spread(slots),
+            size=float(places.std() / slots.std()),
             displaced=placement != fitted or anchor != self._leader,
             floor=floor,
             walled=walled,
@@ -181,8 +181,3 @@ class ShapeEstimator:
         edges = [(i, j) for i, j in shape.edges if i in tracks and j in tracks]
         ratios = (abs(tracks[i].place - tracks[j].place) / shape.length(i, j) for i, j in edges)
         return max(ratios, default=math.inf)
-
-
-def _spread(places: np.ndarray) -> float:
-    offsets = places - places.sum() / len(places)
-    return math.sqrt(np.vdot(offsets, offsets).real / len(places))

@@ -77,7 +77,7 @@ class CameraPerception:
     ) -> None:
         self._camera, self._viewer, self._clock = camera, Viewer(detector, scanner), clock
         self._meter, self._exposure = Meter(detector.field), exposure
-        self._last_sample = b""
+        self._last_sample = np.zeros(0, np.uint8)
 
     def observe(self, turn: float = 0.0, poses: PoseHistory | None = None) -> Observation:
         try:
@@ -106,8 +106,8 @@ class CameraPerception:
 
     def _repeats(self, image: np.ndarray) -> bool:
         """A live sensor's noise never does."""
-        previous, self._last_sample = (
-            self._last_sample,
-            image[len(image) // 3 :: len(image) // 6].tobytes(),
+        rows, columns = (
+            slice(side // 6, -side // 6, max(1, side // 40)) for side in image.shape[:2]
         )
-        return previous == self._last_sample
+        previous, self._last_sample = self._last_sample, image[rows, columns].copy()
+        return np.array_equal(previous, self._last_sample)
