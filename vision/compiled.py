@@ -10,7 +10,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
@@ -57,7 +57,25 @@ def compiled(function: Function) -> Function:
         numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
     _waiting.append(numba.njit(function, cache=bool(folder), nogil=True, **_OPTIONS))
     numba.config.CACHE_DIR = before
-    return cast(Function, _waiting[-1])
+    return cast(Function, _interruptible(_waiting[-1]))
+
+
+def _interruptible(kernel: Any) -> Callable[..., Any]:
+    """Numba runs a little Python to hand back an array, and makes a SystemError of Ctrl-C there."""
+
+    @wraps(kernel, updated=())
+    def call(*arguments: Any) -> Any:
+        try:
+            return kernel(*arguments)
+        except SystemError as error:
+            cause: BaseException = error
+            while cause.__cause__:
+                cause = cause.__cause__
+            raise cause from None
+
+    # By this, compiled code calls the kernel itself.
+    vars(call)["_numba_type_"] = numba.typeof(kernel)
+    return call
 
 
 def compile_all() -> None:

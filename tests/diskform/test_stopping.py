@@ -59,7 +59,7 @@ def test_the_wheels_stop_however_the_process_ends(protocol):
             assert_drives(rig)
             rig.inflict(fault)
             assert_stays_stopped(rig, fault)
-            assert rig.process.wait(timeout=10) == EXIT_STATUS[fault]
+            assert rig.process.wait(timeout=10) == EXIT_STATUS[fault], rig.output.read_text()
 
 
 def test_an_unplugged_port_and_an_unplugged_camera_are_taken_up_again():

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,12 +13,14 @@ from diskform.config.choices import Sensor
 from diskform.simulation.lockstep import Lockstep
 from tests.support import detector, play, scenario
 from vision import compiled
+from vision.robots.turret.patch import view
+from vision.robots.viewpoint import Viewpoint
 from vision.shades import picked
 
 START = """
 from vision import compiled, shades
 compiled.compile_all()
-print(len(shades.picked.stats.cache_misses))
+print(len(shades.picked.__wrapped__.stats.cache_misses))
 """
 
 
@@ -66,3 +69,18 @@ def test_a_frame_may_be_read_only_or_a_view():
     frozen = image[..., :3].copy()
     frozen.flags.writeable = False
     assert detector().detect(frozen) == detector().detect(image[..., :3]) == []
+
+
+def test_ctrl_c_while_a_result_is_handed_back_is_still_ctrl_c():
+    def interrupt(frame, event, argument):
+        if event == "call" and "numba" in Path(frame.f_code.co_filename).parts:
+            raise KeyboardInterrupt
+
+    arguments = Viewpoint.of(detector().field), 1 + 0j, 0.0, np.zeros(0, complex), 1.7, 8
+    view(image := np.zeros((9, 9, 3), np.uint8), *arguments)
+    sys.setprofile(interrupt)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            view(image, *arguments)
+    finally:
+        sys.setprofile(None)
