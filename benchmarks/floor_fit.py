@@ -1,4 +1,5 @@
-"""Fits the weights in `vision/floor/cues.py` to the furnished clips that are not set aside.
+"""Fits the weights in `vision/floor/cues.py` to the furnished clips that are not set aside,
+and to a few of our own, whose plain walls and skirting boards give no parallax.
 
 The truth gives only each sector's nearest solid. So an edge well short of it is no foot, and of
 the edges at about its range, the two that the fit likes best are taken to be feet.
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from benchmarks.floor_clips import Clip, Truth, furnished
+from benchmarks.floor_clips import Clip, Truth, furnished, simulated
 from controller.scan import sector_of
 from vision.floor.cues import WEIGHTS, cues_of
 from vision.floor.grid import BEARINGS
@@ -19,6 +20,7 @@ from vision.floor.scanner import Evidence, FloorScanner
 _ROUNDS, _NEWTON_STEPS, _RIDGE = 4, 6, 3.0
 # Edges that are less likely than this, in log odds, teach nothing and are left out.
 _EASY = -4
+_OWN_SEEDS = range(16)
 
 
 class Samples(NamedTuple):
@@ -42,7 +44,7 @@ def samples(scanner: FloorScanner, evidence: Evidence, truth: Truth, number: int
     weights = 1 + 6 * (true < 0.75) / np.array([max(widths[name], 1) for name in names])
     return Samples(
         cues_of(*evidence).T,
-        ranges < 0.85 * nearest[sectors] - 0.03,
+        ranges < 0.87 * nearest[sectors] - 0.02,
         np.where(at_foot, sectors + len(true) * number, -1),
         weights[sectors],
     )
@@ -75,7 +77,7 @@ def last_after(clip: Clip, earlier: int | None) -> tuple[FloorScanner, Evidence,
 
 
 def main() -> None:
-    clips, columns = list(furnished()), []
+    clips, columns = [*furnished(), *map(simulated, _OWN_SEEDS)], []
     # A running robot compares frames from 0.04 m to 0.17 m apart.
     for earlier in ([None], [0, 0, 2]):
         cases = [last_after(clip, frame) for clip in clips for frame in earlier]

@@ -59,6 +59,14 @@ def pixel(image: np.ndarray, row: int, column: int) -> Triple:
 
 
 @inlined
+def nearest(image: np.ndarray, place: complex) -> Triple:
+    """The codes of the pixel nearest u + iv; black outside the image."""
+    u, v = place.real + 0.5, place.imag + 0.5
+    inside = 0 <= u < image.shape[1] and 0 <= v < image.shape[0]
+    return pixel(image, int(v), int(u)) if inside else BLACK
+
+
+@inlined
 def interpolated(image: np.ndarray, place: complex) -> Triple:
     """The codes at u + iv; black outside the image."""
     u, v = place.real, place.imag

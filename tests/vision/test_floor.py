@@ -9,7 +9,7 @@ from benchmarks.half_hidden import error, scene
 from benchmarks.walls import plan_of
 from diskform.config.robot import load_robot
 from diskform.config.team import load_team
-from sim_backend.floor_plan import OPEN_FLOOR
+from sim_backend.floor_plan import OPEN_FLOOR, FloorPlan
 from sim_backend.render.room import TEXELS_PER_METRE, tiled_room
 from sim_backend.scans import true_ranges
 from sim_backend.world import State
@@ -62,6 +62,16 @@ def test_a_wall_is_ranged_from_one_frame(rig):
     assert near.sum() >= 10
     assert np.isclose(found[near], true[near], rtol=0.08).mean() > 0.85
     assert not np.isfinite(found[true > 2]).any()
+
+
+def test_a_plain_wall_that_it_drives_along_is_ranged_by_its_foot_and_not_its_skirting():
+    errors = []
+    for way in np.exp(2j * np.pi * np.arange(6) / 6):
+        wall, path = plan_of((0.55 - 3j, 0.65 + 3j)), driven(0.04j * way)
+        wall = FloorPlan(wall.starts * way, wall.ends * way)
+        true = true_ranges(wall, path[-1])
+        errors += list((scanned(plan=wall, path=path) / true - 1)[true < 0.9])
+    assert np.mean(np.abs(errors) < 0.1) > 0.85
 
 
 def test_a_forward_camera_knows_nothing_of_what_is_behind_it():

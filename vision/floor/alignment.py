@@ -16,7 +16,7 @@ from vision.numerics import solved, turned
 # The prior σ of a correction to the turn, the shift, the rocking and the exposure.
 _SIGMAS = np.array([0.03, 0.05, 0.05, 0.01, 0.01, 1.0])
 # Each level's blur and stride, in cells; and its Gauss-Newton steps.
-_LEVELS, _STEPS = ((9, 5), (3, 3)), 3
+_LEVELS, _STEPS = ((9, 5), (3, 3)), 2
 # The noise in log brightness, and the error in a cell's place as a share of the blur.
 _NOISE, _ERROR_SHARE = 0.01, 0.15
 

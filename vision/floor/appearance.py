@@ -23,6 +23,8 @@ _FIRST_ROW = HORIZON_ROWS - 3
 _HORIZON_SLOPE = 0.2
 # The share of solids that any colour is taken to have, since few of them reach the horizon.
 _ANY_COLOUR = single(3e-4)
+# So many rows under a wall may be its skirting board, whose colour is not to be learnt as floor.
+_SKIRTING_ROWS = 11
 # Neighbouring cells are alike, so the colours are learnt from one in this many.
 _EVERY = 7
 
@@ -49,9 +51,12 @@ class Appearance(NamedTuple):
 @compiled
 def appearance(picture: Picture, slopes: Singles, seen: Mask) -> Appearance:
     """`slopes` and `seen` are the grid's."""
-    steps, edges = _edges(picture)
+    colours = picture.colours
+    smooth = blurred(colours[0], 3, 2), blurred(colours[1], 3, 2), blurred(colours[2], 3, 2)
+    steps, edges = _edges(smooth, picture.clear)
     tall = _tall(edges, picture.clear, slopes, seen)
-    bins, clear, hanging = histogram.bins_of(picture.colours), picture.clear.ravel(), tall.ravel()
+    bins = histogram.bins_of(smooth, picture.clear)
+    clear, hanging = picture.clear.ravel(), tall.ravel()
     some = np.arange(0, len(bins), _EVERY)
     weights = np.empty(len(some), single)
     for n, cell in enumerate(some):
@@ -61,11 +66,12 @@ def appearance(picture: Picture, slopes: Singles, seen: Mask) -> Appearance:
     of_floor = of_solids
     for second in range(2):
         for n, cell in enumerate(some):
-            doubt = max(hanging[cell], second * _solid(of_solids[bins[cell]], of_floor[bins[cell]]))
+            wall = max(hanging[cell], hanging[max(cell - _SKIRTING_ROWS * COLUMNS, 0)])
+            doubt = max(wall, second * _solid(of_solids[bins[cell]], of_floor[bins[cell]]))
             weights[n] = clear[cell] * (1 - doubt) ** 2 * max(slopes[cell // COLUMNS], 0) ** 3
         of_floor = histogram.density(bins, some, weights)
     usual = brightness = 0.0
-    light = picture.colours[2].ravel()
+    light = colours[2].ravel()
     for n, cell in enumerate(some):
         usual += weights[n] * of_floor[bins[cell]]
         brightness += weights[n] * light[cell]
@@ -90,11 +96,10 @@ def _solid(of_solids: float, of_floor: float) -> float:
 
 
 @inlined
-def _edges(picture: Picture) -> tuple[np.ndarray, np.ndarray]:
+def _edges(colours: tuple[Plane, Plane, Plane], clear: Plane) -> tuple[np.ndarray, np.ndarray]:
     """There are none beside a cell that is not clear."""
-    steps, clear = np.empty_like(picture.colours), blurred(picture.clear, 3, 4)
-    for part in range(3):
-        smooth = blurred(picture.colours[part], 3, 2)
+    steps, clear = np.empty((3, len(clear), COLUMNS), single), blurred(clear, 3, 4)
+    for part, smooth in enumerate(colours):
         for row in range(len(clear)):
             over, under = smooth[within(clear, row - 1)], smooth[within(clear, row + 1)]
             for column in range(COLUMNS):

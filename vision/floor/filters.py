@@ -5,7 +5,7 @@ import numpy as np
 from vision.compiled import Plane, Singles, compiled, inlined, single, unsigned
 
 # `column_sums` go this many rows beyond each end.
-_MARGIN = 33
+_MARGIN = 25
 
 
 @compiled

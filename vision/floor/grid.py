@@ -2,7 +2,7 @@
 
 Slope is drop over range, so the horizon is near the top and the nearest floor at the bottom.
 An upright thing rises straight up from its foot. The rows are even in log(slope), so a thing of
-one height spans as many of them at any range: on the default robot, 7 rows for 5 cm.
+one height spans as many of them at any range: on the default robot, 5 rows for 5 cm.
 """
 
 import math
@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vision.compiled import (
+    Codes,
     Complexes,
-    Image,
     Mask,
-    Offsets,
     Plane,
     Planes,
     Singles,
@@ -25,12 +24,12 @@ from vision.compiled import (
 )
 from vision.field import Field
 from vision.numerics import length, log
-from vision.shades import BRIGHTNESS_WEIGHT, offsets_of, shade_of
+from vision.shades import BRIGHTNESS_WEIGHT, blend, offsets_of, picked, pixel, shade_of
 
 COLUMNS = 360
 BEARINGS = np.exp(2j * np.pi * np.arange(COLUMNS) / COLUMNS).astype(np.complex64)
 # Each row of floor is this share nearer than the last.
-ROW_STEP = 0.03
+ROW_STEP = 0.04
 # The first rows cross the horizon, in even steps up to this slope.
 HORIZON_ROWS, _FIRST_SLOPE, _HORIZON_STEP = 8, 0.1, 0.02
 # On the horizon, codes below this are outside a fisheye's image circle.
@@ -64,22 +63,21 @@ class Grid:
         rows = HORIZON_ROWS + 1 + int(np.log(field.steepest / _FIRST_SLOPE) / ROW_STEP)
         self.slopes = _slope(np.arange(rows)).astype(single)
         self.feet = field.lens_height / np.maximum(_slope(np.arange(rows) - 0.5), 1e-3)
-        # Four samples to a cell, so that fine texture does not alias.
-        z = field.lens_height - _slope(np.arange(2 * rows) / 2 - 0.25)[:, None]
+        # Two samples to a cell, on its diagonal, so that fine texture aliases less.
+        z = field.lens_height - _slope(np.arange(rows)[:, None] + np.tile([-0.25, 0.25], COLUMNS))
         ground = np.exp(1j * np.radians(np.arange(2 * COLUMNS) / 2 - 0.25)) * np.ones_like(z)
         pixels = field.pixels(ground, z)
         self._offsets = offsets_of(pixels, field.rig.lens.size)
-        shown = field.shows(ground, z, pixels).reshape(rows, 2, -1, 2)
-        self.seen = np.asarray(shown.all((1, 3)), np.uint8)
+        shown = field.shows(ground, z, pixels).reshape(rows, -1, 2)
+        self.seen = np.asarray(shown.all(2), np.uint8)
         # The bearing, in samples, by which each cell is out for each radian turned in a readout.
-        when = np.clip(pixels[::2, ::2].imag / field.rig.lens.size[1] - 0.5, -0.5, 0.5)
+        when = np.clip(pixels[:, ::2].imag / field.rig.lens.size[1] - 0.5, -0.5, 0.5)
         self._shear = 2 * np.degrees(when).astype(single)
 
     def picture(self, image: np.ndarray, robots: Sequence[complex], sweep: float) -> Picture:
         """`robots` are in metres. `sweep` is the angle turned while the rows were read out."""
-        picture = _resampled(
-            np.ascontiguousarray(image), self._offsets, self.seen, self._shear, sweep
-        )
+        samples = picked(np.ascontiguousarray(image), self._offsets)
+        picture = _averaged(samples, self.seen, self._shear, sweep)
         body, lens = self.field.body, self.field.lens_height
         # A robot is three cylinders, each a little larger than life: body, turret and mast.
         for radius, low, high in (
@@ -99,29 +97,17 @@ class Grid:
 
 
 @compiled
-def _resampled(image: Image, offsets: Offsets, seen: Mask, shear: Plane, sweep: float) -> Picture:
+def _averaged(samples: Codes, seen: Mask, shear: Plane, sweep: float) -> Picture:
     colours, clear = np.empty((3, len(seen), COLUMNS), single), np.empty(seen.shape, single)
-    codes = image.ravel()
     for row in range(len(seen)):
         for column in range(COLUMNS):
             first = 2 * column - round(sweep * shear[row, column])
             left, right = np.uint32(_round_the_turn(first)), np.uint32(_round_the_turn(first + 1))
-            upper, lower = np.uint32(2 * row), np.uint32(2 * row + 1)
-            blue = green = red = 0
-            for at in (
-                offsets[upper, left],
-                offsets[upper, right],
-                offsets[lower, left],
-                offsets[lower, right],
-            ):
-                if at >= 0:
-                    blue += codes[np.uint32(at)]
-                    green += codes[np.uint32(at + 1)]
-                    red += codes[np.uint32(at + 2)]
-            x, y, light = shade_of((blue / 4, green / 4, red / 4))
+            codes = blend(pixel(samples, row, left), pixel(samples, row, right), 0.5)
+            x, y, light = shade_of(codes)
             colours[0, row, column], colours[1, row, column] = 2 * x, 2 * y
             colours[2, row, column] = light / BRIGHTNESS_WEIGHT
-            lit = row >= HORIZON_ROWS or max(blue, green, red) > 4 * _UNLIT
+            lit = row >= HORIZON_ROWS or max(codes) > _UNLIT
             clear[row, column] = lit and seen[row, left >> 1] & seen[row, right >> 1] != 0
     return Picture(colours, clear)
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from vision.compiled import Integers, Planes, Singles, inlined, single, unsigned
-from vision.floor.filters import blurred
+from vision.compiled import Integers, Plane, Singles, inlined, single, unsigned
 
-# For each part of a colour: its bins, the scale and offset that give its bin, and the smoothing's
-# σ in bins.
-_BINS, _SCALES, _OFFSETS = (48, 48, 32), (24, 24, 10), (24, 24, -26)
+# For each part of a colour: its bins, how many of them make one unit, and the smoothing's σ in
+# bins. They are centred on the floor's colour, and the outermost take all that lies beyond.
+_BINS, _SCALES = (20, 20, 32), (24, 24, 10)
 _SIGMAS = np.array([[0.8], [0.8], [1.2]])
 _REACH = 2
 _KERNELS = np.exp(-0.5 * (np.arange(-_REACH, _REACH + 1) / _SIGMAS) ** 2)
@@ -15,28 +14,30 @@ _KERNELS = (_KERNELS / _KERNELS.sum(1, keepdims=True)).astype(single)
 # The bins lie in one line, with empty ones round them so that smoothing does not run off an edge.
 _STRIDES = (_BINS[1] + _REACH) * (_BINS[2] + _REACH), _BINS[2] + _REACH, 1
 _SPREAD = _REACH * sum(_STRIDES)
+_LENGTH = _BINS[0] * _STRIDES[0] + 2 * _SPREAD
 
 
 @inlined
-def bins_of(colours: Planes) -> np.ndarray:
-    """For each cell, in one line. They count from a little before the first that is used."""
-    bins = np.zeros(colours[0].size, np.uint32)
+def bins_of(colours: tuple[Plane, Plane, Plane], clear: Plane) -> np.ndarray:
+    """For each cell, in one line. Most of the `clear` cells in the lower half are floor."""
+    bins, shown = np.full(clear.size, _SPREAD, np.uint32), clear.ravel()
     for part in range(3):
-        values, last = blurred(colours[part], 2, 2).ravel(), np.int32(_BINS[part] - 1)
-        scale, offset = single(_SCALES[part]), single(_OFFSETS[part] + 0.5)
+        values, scale = colours[part].ravel(), single(_SCALES[part])
+        total = count = single(1e-3)
+        for cell in range(len(bins) // 2, len(bins)):
+            total += values[unsigned(cell)] * shown[unsigned(cell)]
+            count += shown[unsigned(cell)]
+        offset, last = single(_BINS[part] / 2) - total / count * scale, np.int32(_BINS[part] - 1)
         for cell in range(len(bins)):
             own = min(max(np.int32(values[cell] * scale + offset), np.int32(0)), last)
             bins[cell] += np.uint32(own * np.int32(_STRIDES[part]))
-    first = np.uint32(bins.min() - _SPREAD)
-    for cell in range(len(bins)):
-        bins[cell] -= first
     return bins
 
 
 @inlined
 def density(bins: np.ndarray, cells: Integers, weights: Singles) -> np.ndarray:
     """For each bin, the share of these cells' `weights` near it. Those are scaled to sum to 1."""
-    counts, total = np.zeros(bins.max() + _SPREAD + 1, single), weights.sum() + 1e-9 * len(weights)
+    counts, total = np.zeros(_LENGTH, single), weights.sum() + 1e-9 * len(weights)
     for n, cell in enumerate(cells):
         weights[n] = (weights[n] + 1e-9) / total
         counts[bins[cell]] += weights[n]

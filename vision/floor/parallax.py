@@ -20,7 +20,7 @@ from vision.floor.warp import Motion, cell_of, source_of, warped
 STRIDE = 2
 
 # The higher planes, by how many times as far as the floor they shift.
-_PLANES = (1.25, 1.55, 2.0, 2.7)
+_PLANES = (1.3, 1.75, 2.5)
 # A larger mismatch in colour says no more, and a smaller one is noise.
 _MOST_MISMATCH, _LEAST_MISMATCH = single(0.3), single(0.005)
 # The square roots of two mismatches differ by this span as a cell goes from doubtful to sure.
@@ -57,7 +57,7 @@ def parallax(slopes: np.ndarray, now: Picture, earlier: np.ndarray, motion: Moti
     on_floor = mismatch(1, np.full(low.shape[:2], _UNSEEN, single))
     higher = np.array([blurred(mismatch(plane, on_floor), 2, 2) for plane in _PLANES])
     on_floor = blurred(on_floor, 2, 2)
-    level = _sureness(higher[:3].sum(0) / 3 - on_floor)
+    level = _sureness((higher[0] + higher[1]) / 2 - on_floor)
     return Parallax(_sureness(on_floor - higher.min(0)), level, level * (on_floor < _UNEXPLAINED))
 
 

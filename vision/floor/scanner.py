@@ -32,7 +32,7 @@ _KEPT_EVERY, _LEAST_BASELINE, _MOST_BASELINE = 0.15, 0.15, 0.7
 # How raised the floor may seem, on average.
 _MOST_RAISED = 0.08
 # A foot is hidden if this share of its column is solid, and of these rows at the bottom.
-_SOLID_SHARE, _LOWEST_ROWS = 0.7, 5
+_SOLID_SHARE, _LOWEST_ROWS = 0.7, 4
 # The faintest edge that may be a foot.
 _LEAST_EDGE = 0.02
 _IN_A_SECTOR = COLUMNS // SECTORS

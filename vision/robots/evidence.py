@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vision.compiled import Flags, compiled
 from vision.robots.outline import outline
 from vision.robots.turret.reader import CLOSE_MATCH, FAINT_MATCH, SURE_MATCH, Turret
 
@@ -23,10 +22,6 @@ _HIDDEN_TURRET = 0.75
 _MOST_PITCH = np.radians(0.6)
 # Shares of an outline's visible points that agree. The less a turret proves, the more they must.
 _SOME, _HALF, _MOST, _NEARLY_ALL, _ALL = 0.4, 0.5, 0.6, 0.75, 0.92
-
-# For each point of an outline: 0 on the left side, 1 on the right, 2 on the base and 3 on the lid.
-_PARTS = np.zeros(outline.COUNT, int)
-_PARTS[outline.RIGHT], _PARTS[outline.BASE], _PARTS[outline.LID] = 1, 2, 3
 
 
 class Evidence(NamedTuple):
@@ -89,12 +84,3 @@ class Evidence(NamedTuple):
 
     def _covers(self, share: float) -> bool:
         return self.agreeing >= max(_LEAST_POINTS, share * self.visible)
-
-
-@compiled
-def counts(agrees: Flags, visible: Flags) -> tuple[int, int, int, int, int]:
-    """Those of `Evidence`, from which of an outline's points agree and which are visible."""
-    agreeing = np.zeros(4, np.int64)
-    for n, part in enumerate(_PARTS):
-        agreeing[part] += agrees[n] and visible[n]
-    return agreeing[0], agreeing[1], agreeing[2], agreeing[3], visible.sum()

@@ -11,13 +11,16 @@ import numpy as np
 
 from calibration.rig import Rig
 from vision.body import Body
-from vision.compiled import Complexes, Floats, Mask, Places, compiled, inlined
+from vision.compiled import Complexes, Floats, Mask, Places, compiled, inlined, unsigned
 from vision.field import Field
 from vision.numerics import angle, clipped, length
 
 # The table's step in bearing and in depression. Between its entries it is within 0.003°.
 _STEP = math.radians(0.5)
-_NOWHERE = -2e4 + 0j
+
+# A pixel, and its motion for each radian of depression and of bearing.
+Local = tuple[complex, complex, complex]
+_NOWHERE = -2e4 + 0j, 0j, 0j
 
 
 class Viewpoint(NamedTuple):
@@ -53,18 +56,24 @@ class Viewpoint(NamedTuple):
 @inlined
 def seen_at(viewpoint: Viewpoint, ground: complex, z: float) -> tuple[complex, bool]:
     """The pixel of a point that stands `z` above `ground` at mid-readout, and whether it shows."""
+    (place, _, _), shows = linearised(viewpoint, ground, z)
+    return place, shows
+
+
+@inlined
+def linearised(viewpoint: Viewpoint, ground: complex, z: float) -> tuple[Local, bool]:
     drop, tilt, usable = viewpoint.lens_height - z, viewpoint.tilt, viewpoint.usable
     ground, drop = ground + tilt * drop, drop - (ground * tilt.conjugate()).real
     reach = length(ground)
     depression, bearing = angle(reach, drop), angle(ground.real, ground.imag)
-    place = _looked_up(viewpoint.table, depression, bearing)
+    local = _looked_up(viewpoint.table, depression, bearing)
     if viewpoint.sweep:
         # A point's row says when it was seen, and that moves its row a little in turn.
         for _ in range(2):
-            place = _looked_up(viewpoint.table, depression, bearing - swept(viewpoint, place))
-    row, column = int(place.imag + 0.5), int(place.real + 0.5)
+            local = _looked_up(viewpoint.table, depression, bearing - swept(viewpoint, local[0]))
+    row, column = int(local[0].imag + 0.5), int(local[0].real + 0.5)
     inside = 0 <= row < usable.shape[0] and 0 <= column < usable.shape[1]
-    return place, inside and usable[row, column] > 0 and drop < viewpoint.steepest * reach
+    return local, inside and usable[row, column] > 0 and drop < viewpoint.steepest * reach
 
 
 @inlined
@@ -74,17 +83,19 @@ def swept(viewpoint: Viewpoint, place: complex) -> float:
 
 
 @inlined
-def _looked_up(table: np.ndarray, depression: float, bearing: float) -> complex:
+def _looked_up(table: np.ndarray, depression: float, bearing: float) -> Local:
     turns = bearing / math.tau
     down, across = (depression + math.pi / 2) / _STEP, (turns - np.floor(turns)) * math.tau / _STEP
     if not down + across >= 0:
         return _NOWHERE
     row, column = min(int(down), table.shape[0] - 2), min(int(across), table.shape[1] - 2)
     below, aside = down - row, across - column
-    upper = table[row, column] + aside * (table[row, column + 1] - table[row, column])
-    lower = table[row + 1, column] + aside * (table[row + 1, column + 1] - table[row + 1, column])
-    place: complex = upper + below * (lower - upper)
-    return place if abs(place.real) + abs(place.imag) < 2e4 else _NOWHERE
+    v, u, next_v, next_u = unsigned(row), unsigned(column), unsigned(row + 1), unsigned(column + 1)
+    over, under = (table[v, u], table[v, next_u]), (table[next_v, u], table[next_v, next_u])
+    upper, lower = over[0] + aside * (over[1] - over[0]), under[0] + aside * (under[1] - under[0])
+    place = upper + below * (lower - upper)
+    local = place, (lower - upper) * (1 / _STEP), (over[1] - over[0]) * (1 / _STEP)
+    return local if abs(place.real) + abs(place.imag) < 2e4 else _NOWHERE
 
 
 @compiled

@@ -9,7 +9,17 @@ import numpy as np
 from vision.colour import TO_LINEAR
 from vision.compiled import inlined
 from vision.numerics import clipped, length
-from vision.shades import BLACK, Triple, added, blend, distance, dot, interpolated, shade_of
+from vision.shades import (
+    BLACK,
+    Triple,
+    added,
+    blend,
+    distance,
+    dot,
+    interpolated,
+    nearest,
+    shade_of,
+)
 
 # A long line's samples, and their spacing in reaches.
 _WIDE = 14
@@ -35,7 +45,7 @@ def rough(
     first, step = reach * (_STAGGER[number % len(_STAGGER)] * _SPACING - 1), reach * _SPACING
     unlike = np.empty(_WIDE)
     for n in range(_WIDE):
-        shade = shade_of(interpolated(image, point + (first + n * step) * normal))
+        shade = shade_of(nearest(image, point + (first + n * step) * normal))
         unlike[n] = min(distance(shade, own), 2 * _MOST_VARIATION)
     inner, outer = (unlike[0] + unlike[1]) / 2, (unlike[-2] + unlike[-1]) / 2
     # The running vote peaks at the step that best splits the line into body and background.

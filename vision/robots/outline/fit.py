@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vision.compiled import Complexes, Image, compiled
 from vision.robots.candidate import Candidate
-from vision.robots.evidence import Evidence, counts
+from vision.robots.evidence import Evidence
 from vision.robots.hiding import in_front_of
-from vision.robots.outline.projection import PITCH
+from vision.robots.outline.outline import BASE, LEFT, LID, RIGHT
+from vision.robots.outline.projection import BEARING, LIFT, PITCH, RANGE, ROLL
 from vision.robots.outline.solver import fit_outline
 from vision.robots.tilt import Tilt
 from vision.robots.viewpoint import Viewpoint
@@ -44,21 +46,39 @@ def fitted(
 ) -> Fit:
     """Robots at the `others` may hide some of it."""
     toward = start.centre / abs(start.centre)
-    state, means, sigmas = np.zeros(len(_SIGMAS)), np.zeros(len(_SIGMAS)), _SIGMAS.copy()
     expected, doubt = tilt.toward(toward)
-    state[PITCH], means[PITCH] = start.pitch, expected - (toward * viewpoint.tilt.conjugate()).real
-    sigmas[PITCH] = math.hypot(doubt, sigmas[PITCH])
-
+    pitches = start.pitch, expected - (toward * viewpoint.tilt.conjugate()).real, doubt
     front = in_front_of(viewpoint.body, start.centre, others)
     known = start.centre, start.shade, start.bare, start.hidden
-    colour, agrees, clear = fit_outline(image, viewpoint, known, front, state, (means, sigmas))
+    colour, shade, counts, state = _fitted(image, viewpoint, known, front, pitches)
 
-    farther, turn, pitch, roll, lift, _ = state.tolist()
+    farther, turn, pitch, roll, lift = state
     centre = start.centre * cmath.exp(complex(farther, turn))
     radii = abs(centre) / viewpoint.body.radius
     pitch += lift / radii
-    evidence = Evidence(*counts(agrees, clear), radii)
+    evidence = Evidence(*counts, radii)
     # With no edge where its top should be, the lid was the other kind.
-    candidate = Candidate(centre, pitch, shade_of(colour), start.bare != (evidence.lid < 2))
+    candidate = Candidate(centre, pitch, shade, start.bare != (evidence.lid < 2))
     lean = viewpoint.tilt + complex(pitch, roll) * centre / abs(centre)
     return Fit(candidate, colour, lean, evidence)
+
+
+@compiled
+def _fitted(
+    image: Image,
+    viewpoint: Viewpoint,
+    candidate: tuple[complex, Triple, bool, int],
+    front: Complexes,
+    pitches: Triple,
+) -> tuple[Triple, Triple, tuple[int, ...], tuple[float, ...]]:
+    """`pitches` are where to start, and the prior's mean and σ. It gives no arrays, which are slow
+    to hand back: only the colour and its shade, the counts of `Evidence`, and five of the numbers.
+    """
+    state, means, sigmas = np.zeros(len(_SIGMAS)), np.zeros(len(_SIGMAS)), _SIGMAS.copy()
+    state[PITCH], means[PITCH], doubt = pitches
+    sigmas[PITCH] = math.hypot(doubt, sigmas[PITCH])
+    colour, agrees, clear = fit_outline(image, viewpoint, candidate, front, state, (means, sigmas))
+    agree = agrees & clear
+    counts = agree[LEFT].sum(), agree[RIGHT].sum(), agree[BASE].sum(), agree[LID].sum(), clear.sum()
+    numbers = state[RANGE], state[BEARING], state[PITCH], state[ROLL], state[LIFT]
+    return colour, shade_of(colour), counts, numbers

@@ -14,7 +14,7 @@ from vision.numerics import turned
 # Points on each vertical edge, on the base, and on each half of the lid's rim.
 SIDE_POINTS, _BASE, _LID = 12, 12, 4
 COUNT = 2 * SIDE_POINTS + _BASE + 2 * _LID
-RIGHT = slice(SIDE_POINTS, 2 * SIDE_POINTS)
+LEFT, RIGHT = slice(0, SIDE_POINTS), slice(SIDE_POINTS, 2 * SIDE_POINTS)
 BASE = slice(2 * SIDE_POINTS, 2 * SIDE_POINTS + _BASE)
 LID = slice(2 * SIDE_POINTS + _BASE, COUNT)
 

@@ -13,7 +13,7 @@ from vision.compiled import Complexes, Floats, compiled, inlined
 from vision.numerics import length, turned
 from vision.robots.hiding import is_hidden
 from vision.robots.outline.outline import COUNT, ON_BASE, ON_SIDE, OUTWARD, UNHIDDEN, point_on
-from vision.robots.viewpoint import Viewpoint, seen_at
+from vision.robots.viewpoint import Viewpoint, linearised
 
 # Range is a logarithm, the next three are radians, and the last two are radii. All are changes.
 RANGE, BEARING, PITCH, ROLL, LIFT, CLEARANCE = range(6)
@@ -22,9 +22,6 @@ RANGE, BEARING, PITCH, ROLL, LIFT, CLEARANCE = range(6)
 _TRUST_BEHIND_MAST = 0.05
 # How far a nearer turret may reach, in its sides: to its corners, and its place is not exact.
 _TURRET_REACH = 1.1 / math.sqrt(2)
-
-# In metres, for the lens's derivatives.
-_NUDGE = 1e-4
 
 
 class Projection(NamedTuple):
@@ -64,7 +61,7 @@ def project(
         off_sight = rise - (body.height / 2 - viewpoint.lens_height) / distance * level.real
         ground = level - complex(state[PITCH] * rise, state[ROLL] * off_sight)
         z = height + state[PITCH] * level.real + state[ROLL] * level.imag
-        seen.points[n], shows, local = _linearised(viewpoint, facing, ground, z)
+        seen.points[n], shows, local = _with_motion(viewpoint, facing, ground, z)
 
         by_bearing, by_lift = _moved(local, 1j * ground, 0), _moved(local, 0j, body.radius)
         along = by_lift if ON_SIDE[n] else _moved(local, 1j * spoke, 0)
@@ -84,16 +81,16 @@ def project(
 
 
 @inlined
-def _linearised(
+def _with_motion(
     viewpoint: Viewpoint, facing: complex, ground: complex, z: float
 ) -> tuple[complex, bool, tuple[complex, complex, complex]]:
     """`seen_at`, in a frame whose x axis is `facing`; and the pixel's motion along each axis."""
-    pixel, shows = seen_at(viewpoint, facing * ground, z)
-    by_y = (seen_at(viewpoint, facing * (ground + 1j * _NUDGE), z)[0] - pixel) * (1 / _NUDGE)
-    by_z = (seen_at(viewpoint, facing * ground, z + _NUDGE)[0] - pixel) * (1 / _NUDGE)
-    # A point that moves along its own ray stays at its pixel.
-    by_x = (by_z * (viewpoint.lens_height - z) - by_y * ground.imag) * (1 / ground.real)
-    return pixel, shows, (by_x, by_y, by_z)
+    (pixel, by_depression, by_bearing), shows = linearised(viewpoint, facing * ground, z)
+    drop, reach = viewpoint.lens_height - z, length(ground)
+    by_z = by_depression * (-reach / (reach**2 + drop**2))
+    outward, aside = by_z * (drop / reach**2), by_bearing * (1 / reach**2)
+    by_x = outward * ground.real - aside * ground.imag
+    return pixel, shows, (by_x, outward * ground.imag + aside * ground.real, by_z)
 
 
 @inlined

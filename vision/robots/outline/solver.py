@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vision.compiled import Complexes, Floats, Image, compiled, inlined
+from vision.compiled import Complexes, Floats, Image, inlined
 from vision.numerics import add_equation, length, solved
 from vision.robots.outline import edges
 from vision.robots.outline.outline import COUNT, ON_SIDE, SIDE_POINTS
@@ -29,7 +29,7 @@ _CONVERGED_PX, _SHARP_SPILL = 0.4, 0.025
 _MOST_SPILL, _LENGTHENING = 0.07, 1.5
 
 
-@compiled
+@inlined
 def fit_outline(
     image: Image,
     viewpoint: Viewpoint,

@@ -7,13 +7,24 @@ So a body in shadow, in tinted light, or on a floor of much its own colour still
 import cmath
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from calibration.rig import Rig
 from vision.body import Body
-from vision.compiled import Codes, Complexes, Flags, Floats, Mask, Places, compiled, inlined, single
+from vision.compiled import (
+    Codes,
+    Complexes,
+    Flags,
+    Floats,
+    Mask,
+    Places,
+    compiled,
+    inlined,
+    single,
+    unsigned,
+)
 from vision.field import Field
 from vision.numerics import angle, clipped, length, turned
 from vision.robots.candidate import Candidate
@@ -22,7 +33,7 @@ from vision.robots.search.seeds import ROW_STRIDE, SEED, Seeds, shade_at
 from vision.robots.search.templates import MAX_RADII, Templates, best_match, templates_for
 from vision.robots.tilt import Tilt
 from vision.robots.viewpoint import Viewpoint, swept
-from vision.shades import distance, pixel, shade_of
+from vision.shades import Triple, distance, pixel, shade_of
 
 # The most seeds that are tried in one search.
 _MOST_SEEDS = 48
@@ -41,6 +52,15 @@ _SAME_ACROSS, _SAME_ALONG = 0.2, 0.3
 # Probes in radii inward, plus i times rows down. Under a bare lid the colour dips as it runs in.
 _WITHIN = (np.array([0.45, 0.8]) + 1j * np.array([[-1], [1], [4], [7]])).ravel()
 _ABOVE = (np.array([0.2, 0.7]) - 1j * np.array([[8], [13]])).ravel()
+
+
+class _Edge(NamedTuple):
+    """What each cell is compared with. `strictness` is one over the tolerance in shade."""
+
+    column: float
+    inward: int
+    shade: Triple
+    strictness: float
 
 
 class Search:
@@ -115,16 +135,16 @@ def _likely(
 @inlined
 def _is_body_sized(seed: Any, picture: Codes, free: Mask, per_radius: float) -> bool:
     """A quick test: the colour must reach well inward, and must not run on up or down."""
-    reaches = 0
+    reaches, edge = 0, _edge_of(seed)
     for probe in _WITHIN:
         row = max(seed.row + probe.imag, 1)
-        alike, shown = _likeness(seed, picture, free, complex(per_radius * probe.real, row))
+        alike, shown = _likeness(edge, picture, free, complex(per_radius * probe.real, row))
         reaches += alike > 0.5 or not shown
     for way in (1, -1):
         runs_on = True
         for probe in _ABOVE:
             cell = complex(per_radius * probe.real, max(seed.row + way * probe.imag, 1))
-            runs_on = runs_on and _likeness(seed, picture, free, cell)[0] > 0.5
+            runs_on = runs_on and _likeness(edge, picture, free, cell)[0] > 0.5
         if runs_on:
             return False
     return reaches >= 2
@@ -147,21 +167,27 @@ def _compared(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The `_likeness` to seed n of each cell in a window."""
     alike, shown = np.empty(len(window), single), np.empty(len(window), single)
+    edge = _edge_of(seeds[n])
     for index, cell in enumerate(window):
-        alike[index], shown[index] = _likeness(seeds[n], picture, free, cell)
+        alike[index], shown[index] = _likeness(edge, picture, free, cell)
     return alike, shown
 
 
 @inlined
-def _likeness(seed: Any, picture: Codes, free: Mask, cell: complex) -> tuple[float, bool]:
+def _edge_of(seed: Any) -> _Edge:
+    tolerance = min(_CONTRAST_SHARE * seed.contrast, _MOST_VARIATION)
+    return _Edge(seed.column, seed.inward, shade_at(seed), 1 / tolerance)
+
+
+@inlined
+def _likeness(edge: _Edge, picture: Codes, free: Mask, cell: complex) -> tuple[float, bool]:
     """From 0 to 1, and whether the cell is free. It is its columns inward, plus i times its row."""
     row = int(cell.imag)
-    column = int(seed.column + seed.inward * cell.real + COLUMNS + 0.5) % COLUMNS
-    if not (0 <= row < len(free) and free[row, column]):
+    column = np.uint32(edge.column + edge.inward * cell.real + COLUMNS + 0.5) % np.uint32(COLUMNS)
+    if not (0 <= row < len(free) and free[unsigned(row), column]):
         return 0.0, False
-    tolerance = min(_CONTRAST_SHARE * seed.contrast, _MOST_VARIATION)
-    unlike = distance(shade_of(pixel(picture, row, column)), shade_at(seed))
-    return clipped(1.5 - unlike / tolerance, 0.0, 1.0), True
+    unlike = distance(shade_of(pixel(picture, row, column)), edge.shade)
+    return clipped(1.5 - unlike * edge.strictness, 0.0, 1.0), True
 
 
 @compiled
