@@ -4,7 +4,6 @@ import tempfile
 import time
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from benchmarks import SHARED
@@ -37,7 +36,6 @@ def measure(scenario: Scenario, seconds: float) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    cv2.setNumThreads(1)
     print("| robots | sensor | in view | control step | times real time | ms a robot's step |")
     with tempfile.TemporaryDirectory() as folder:
         (hundred := Path(folder, "team.yaml")).write_text(team_text(Pattern.LATTICE, 100, 0.4, 0.1))

@@ -10,7 +10,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
@@ -37,7 +37,9 @@ single: Any = np.float32
 unsigned: Any = np.uint64
 
 # Sums may be reordered, but NaN and infinity keep their meaning.
-_OPTIONS = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "numpy"}
+_jit: Any = partial(
+    numba.njit, fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy"
+)
 _ROOT = Path(__file__).parents[1]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -45,8 +47,16 @@ _waiting: list[Any] = []
 
 
 def inlined(function: Function) -> Function:
-    """For a function that only compiled code calls."""
-    return cast(Function, numba.njit(function, forceinline=True, **_OPTIONS))
+    """For a function that only compiled code calls, and that makes no array.
+
+    It counts no references to those that it is given, which would cost more than its work.
+    """
+    return cast(Function, _jit(function, forceinline=True, _nrt=False))
+
+
+def allocating(function: Function) -> Function:
+    """As `inlined`, for one that makes an array."""
+    return cast(Function, _jit(function, forceinline=True, _nrt=True))
 
 
 def compiled(function: Function) -> Function:
@@ -55,7 +65,7 @@ def compiled(function: Function) -> Function:
     # Numba would notice a change to the function's own file, but not to what that imports.
     if folder:
         numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
-    _waiting.append(numba.njit(function, cache=bool(folder), nogil=True, **_OPTIONS))
+    _waiting.append(_jit(function, cache=bool(folder), nogil=True, _nrt=True))
     numba.config.CACHE_DIR = before
     return cast(Function, _interruptible(_waiting[-1]))
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vision.compiled import inlined, single
+from vision.compiled import allocating, inlined, single
 
 # Of atan(x)/x as a polynomial in x², highest first: Abramowitz and Stegun, 4.4.49. Within 2e-8.
 _ARCTANGENT = (
@@ -62,7 +62,7 @@ def add_equation(system: np.ndarray, row: np.ndarray, value: float, weight: floa
         system[i, len(row)] += weighted * value
 
 
-@inlined
+@allocating
 def solved(system: np.ndarray) -> np.ndarray:
     """The x of such normal equations, by Gaussian elimination. They are overwritten."""
     count = len(system)

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import cv2
+
 from controller.situation import View
 from controller.track.odometry import PoseHistory
 from diskform.config.choices import Sensor
@@ -92,6 +94,7 @@ class SimulatedRobot:
 
 class Lockstep:
     def __init__(self, scenario: Scenario) -> None:
+        cv2.setNumThreads(1)  # Its idle workers would spin on the core that draws the frames.
         self.scenario = scenario
         self.world = build_world(scenario)
         self._field = scenario.true.camera.field(scenario.team.body)

@@ -15,9 +15,20 @@ from sim_backend.render.rays import Rays, moved
 from sim_backend.render.room import Lighting
 from sim_backend.render.sensor import code_of
 from sim_backend.render.solids import BOX, CONE, CYLINDER, PLAIN, Records, Solid, solid_of
-from sim_backend.render.walls import bearing_of
+from sim_backend.render.walls import bearing_of, nearest_wall
 from vision.colour import TO_LINEAR
-from vision.compiled import Codes, Floats, Mask, Plane, Planes, compiled, inlined, single, unsigned
+from vision.compiled import (
+    Codes,
+    Floats,
+    Mask,
+    Plane,
+    Planes,
+    allocating,
+    compiled,
+    inlined,
+    single,
+    unsigned,
+)
 from vision.numerics import clipped, length
 from vision.robots.viewpoint import Viewpoint, seen_at
 from vision.shades import Triple
@@ -27,17 +38,24 @@ STRIDE = 2
 _PADDING = 3
 _RING = np.exp(2j * np.pi * np.arange(24) / 24)
 _SQUARE = _RING / np.maximum(abs(_RING.real), abs(_RING.imag))
-# What is found for each ray: a solid's `Hit`, and how fast the first of those changes.
-_INSIDE, _SHADE, _ACROSS, _DOWN, _GRADIENT = range(5)
+# What is found for each ray: a solid's `Hit`, and how fast three of those change.
+_INSIDE, _SHADE, _ACROSS, _DOWN, _GRADIENT, _BY_ACROSS, _BY_DOWN = range(7)
 # A texture is averaged over this many pixels each way, as a lens in good focus would.
 _BLUR_PX = 1.6
+# If it is hardly mixed over this many, then all four of a ray's pixels are alike.
+_EVEN_PX, _HARDLY = 3.0, 0.002
+# The reflectance of a texture's black.
+_INK = 0.03
+
+# A pixel, as its ray's row and column, and a step toward the next of each.
+Near = tuple[int, int, int, int]
 
 
 class Canvas(NamedTuple):
     """`clear` marks the rays that pass the robot's own body, and `walls` are `Walls.ranges`.
 
     `viewpoint` gives the mast's lean and the sweep, and only roughly places a solid in the image.
-    `lighting` is in the robot's frame. `textures` are summed-area tables of reflectance.
+    `lighting` is in the robot's frame. `textures` are summed-area tables of white.
     """
 
     image: Codes
@@ -52,13 +70,13 @@ class Canvas(NamedTuple):
 @compiled
 def lay(canvas: Canvas, solids: Records) -> None:
     """They are blended in linear light, as on a sensor."""
-    nearest_wall = canvas.walls.min()
+    line = np.empty((3, canvas.clear.shape[1]), single)
     for record in solids:
         solid = solid_of(record)
         top, left, bottom, right = _window(canvas, solid)
         if min(bottom - top, right - left) > 2:
             found = _traced(canvas, solid, top, left, bottom - top, right - left)
-            _paint(canvas, solid, top, left, found, nearest_wall < length(solid.centre))
+            _paint(canvas, solid, (top, left), found, line[:, : right - left])
 
 
 @inlined
@@ -82,12 +100,12 @@ def _window(canvas: Canvas, solid: Solid) -> tuple[int, int, int, int]:
     )
 
 
-@inlined
+@allocating
 def _traced(
     canvas: Canvas, solid: Solid, top: int, left: int, rows: int, columns: int
 ) -> np.ndarray:
     """What is found for each ray. A border of one repeats the window's edge."""
-    found, line = np.empty((5, rows + 2, columns + 2), single), np.empty((3, columns), single)
+    found, line = np.empty((7, rows + 2, columns + 2), single), np.empty((3, columns), single)
     view, light, lens = canvas.viewpoint, canvas.lighting, canvas.viewpoint.lens_height
     for row in range(rows):
         moved(canvas.rays, top + row, left, view.tilt, view.sweep, line)
@@ -104,12 +122,11 @@ def _traced(
                 _keep(found, row, n, shapes.cone(*ray) if solid.kind == CONE else shapes.ball(*ray))
     for part in range(4):
         _repeat_edges(found[part])
-    for row in range(1, rows + 1):
-        for n in range(columns):
-            found[_GRADIENT, row, unsigned(n + 1)] = _change(found, _INSIDE, row, n + 1) + single(
-                1e-9
-            )
+    _find_changes(found[_INSIDE], found[_GRADIENT])
     _repeat_edges(found[_GRADIENT])
+    if solid.texture != PLAIN:
+        _find_changes(found[_ACROSS], found[_BY_ACROSS])
+        _find_changes(found[_DOWN], found[_BY_DOWN])
     return found
 
 
@@ -125,12 +142,14 @@ def _keep(found: Planes, row: int, n: int, hit: shapes.Hit) -> None:
 
 
 @inlined
-def _change(found: Planes, part: int, row: int, column: int) -> float:
-    """Over two pixels, the way that it changes most."""
-    v, u = unsigned(row), unsigned(column)
-    across = found[part, v, unsigned(column + 1)] - found[part, v, unsigned(column - 1)]
-    down = found[part, unsigned(row + 1), u] - found[part, unsigned(row - 1), u]
-    return float(np.sqrt(across * across + down * down) * single(1 / STRIDE))
+def _find_changes(values: Plane, changes: Plane) -> None:
+    """Over two pixels, the way that each changes most."""
+    for row in range(1, len(values) - 1):
+        over, own, under = values[row - 1, 1:], values[row], values[row + 1, 1:]
+        for n in range(len(own) - 2):
+            across, down = own[unsigned(n + 2)] - own[n], under[n] - over[n]
+            change = np.sqrt(across * across + down * down) * single(1 / STRIDE)
+            changes[row, unsigned(n + 1)] = change + single(1e-9)
 
 
 @inlined
@@ -142,14 +161,14 @@ def _repeat_edges(plane: np.ndarray) -> None:
 
 
 @inlined
-def _paint(canvas: Canvas, solid: Solid, top: int, left: int, found: Planes, walled: bool) -> None:
-    """A function over its gradient is the distance to its zero. The ramp across that edge is two
-    pixels wide, about that of a lens in good focus.
-    """
+def _paint(
+    canvas: Canvas, solid: Solid, corner: tuple[int, int], found: Planes, line: Plane
+) -> None:
     image, tint, view = canvas.image, canvas.lighting.colour, canvas.viewpoint
     colour = solid.colour[0] * tint[0], solid.colour[1] * tint[1], solid.colour[2] * tint[2]
     clear, walls, sums = canvas.clear, canvas.walls, canvas.textures[solid.texture]
-    line, distance = np.empty((3, found.shape[2] - 2), single), length(solid.centre)
+    (top, left), distance, plain = corner, length(solid.centre), solid.texture == PLAIN
+    walled = nearest_wall(walls, solid.centre, 2 * solid.size) < distance
     for row in range(1, found.shape[1] - 1):
         if walled:
             moved(canvas.rays, top + row - 1, left, view.tilt, view.sweep, line)
@@ -161,41 +180,44 @@ def _paint(canvas: Canvas, solid: Solid, top: int, left: int, found: Planes, wal
             # Every solid of the plan is taller than a robot.
             if walled and walls[bearing_of(line[0, column - 1], line[1, column - 1])] < distance:
                 continue
-            whole, plain = inside > gradient, solid.texture == PLAIN
+            white = 1.0 if plain else _texture(sums, found, (row, column, 0, 0), _EVEN_PX)
             shade = max(found[_SHADE, r, c], single(0))
-            if whole and plain:
-                _fill(image, STRIDE * v, STRIDE * u, colour, shade)
+            if inside > gradient and not _HARDLY < white < 1 - _HARDLY:
+                _fill(image, STRIDE * v, STRIDE * u, colour, shade * _reflectance(white))
                 continue
-            blur = _change(found, _ACROSS, row, column), _change(found, _DOWN, row, column)
             for pixel in range(STRIDE**2):
                 down, aside = pixel >> 1, pixel & 1
-                near, light, cover = (row, column, 2 * down - 1, 2 * aside - 1), shade, 1.0
-                if not plain:
-                    light *= _texture(
-                        sums, _between(found, _ACROSS, near), _between(found, _DOWN, near), blur
-                    )
-                if not whole:
-                    edge = _between(found, _INSIDE, near) / _between(found, _GRADIENT, near)
-                    cover = clipped(edge + 0.5, 0.0, 1.0)
+                near = row, column, 2 * down - 1, 2 * aside - 1
+                white = 1.0 if plain else _texture(sums, found, near, _BLUR_PX)
+                light = shade * _reflectance(white)
+                cover = 1.0 if inside > gradient else _cover(found, near)
                 for channel in range(3):
                     place = unsigned(STRIDE * v + down), unsigned(STRIDE * u + aside), channel
-                    behind = 0.0 if whole else TO_LINEAR[image[place]]
+                    behind = TO_LINEAR[image[place]]
                     image[place] = code_of(behind + cover * (light * colour[channel] - behind))
+
+
+@inlined
+def _cover(found: Planes, near: Near) -> float:
+    """A function over its gradient is the distance to its zero. The ramp across that edge is two
+    pixels wide, about that of a lens in good focus.
+    """
+    edge = _between(found, _INSIDE, near) / _between(found, _GRADIENT, near)
+    return clipped(edge + 0.5, 0.0, 1.0)
 
 
 @inlined
 def _fill(image: Codes, row: int, column: int, colour: Triple, shade: float) -> None:
     """All of one ray's pixels."""
-    for channel in range(3):
-        code = code_of(shade * colour[channel])
-        for down in range(STRIDE):
-            for aside in range(STRIDE):
-                image[unsigned(row + down), unsigned(column + aside), channel] = code
+    codes = code_of(shade * colour[0]), code_of(shade * colour[1]), code_of(shade * colour[2])
+    for down in range(STRIDE):
+        for aside in range(STRIDE):
+            for channel in range(3):
+                image[unsigned(row + down), unsigned(column + aside), channel] = codes[channel]
 
 
 @inlined
-def _between(found: Planes, part: int, near: tuple[int, int, int, int]) -> float:
-    """At the pixel that is `near` a ray: its row and column, and a step toward the next of each."""
+def _between(found: Planes, part: int, near: Near) -> float:
     row, column = unsigned(near[0]), unsigned(near[1])
     other_row, other_column = unsigned(near[0] + near[2]), unsigned(near[1] + near[3])
     beside = found[part, other_row, column] + found[part, row, other_column]
@@ -204,18 +226,25 @@ def _between(found: Planes, part: int, near: tuple[int, int, int, int]) -> float
 
 
 @inlined
-def _texture(sums: Plane, across: float, down: float, changes: tuple[float, float]) -> float:
-    """Its mean over a pixel's blur. Its top row also colours a box's top."""
-    left, right = _span(across - (across > 1), changes[0], len(sums) - 1)
-    top, bottom = _span(down, changes[1], len(sums) - 1)
+def _texture(sums: Plane, found: Planes, near: Near, pixels: float) -> float:
+    """Its white share over so many `pixels` each way. Its top row also colours a box's top."""
+    across, down = _between(found, _ACROSS, near), _between(found, _DOWN, near)
+    row, column, texels = unsigned(near[0]), unsigned(near[1]), len(sums) - 1
+    left, right = _span(across - (across > 1), found[_BY_ACROSS, row, column] * pixels, texels)
+    top, bottom = _span(down, found[_BY_DOWN, row, column] * pixels, texels)
     total = sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]
     return float(total / single((right - left) * (bottom - top)))
 
 
 @inlined
+def _reflectance(white: float) -> float:
+    return _INK + (1 - _INK) * white
+
+
+@inlined
 def _span(middle: float, change: float, texels: int) -> tuple[int, int]:
     """The texels that a pixel's blur covers, along one of a texture's axes."""
-    half = min(change * _BLUR_PX / 4, 0.1) * texels
+    half = min(change / 4, 0.1) * texels
     first = min(max(int(middle * texels - half + 0.5), 0), texels - 1)
     last = min(max(int(middle * texels + half + 0.5), first + 1), texels)
     return unsigned(first), unsigned(last)

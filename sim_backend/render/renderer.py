@@ -174,5 +174,5 @@ def _turret_sums(robots: tuple[int, ...], tag_share: float) -> np.ndarray:
     cell = 24
     margin = round(4 * cell * (1 / tag_share - 1))
     cells = (np.kron(tags.pattern(robot) > 0, np.ones((cell, cell))) for robot in robots)
-    sides = (0.03 + 0.97 * np.pad(tag, margin, constant_values=1) for tag in cells)
+    sides = (np.pad(tag, margin, constant_values=1) for tag in cells)
     return np.array([cv2.integral(side) for side in sides], np.float32)

@@ -10,7 +10,7 @@ from sim_backend.floor_plan import CARTON_SIDE, WALL_HEIGHT, FloorPlan
 from sim_backend.render.room import Lighting
 from sim_backend.world import State
 from vision.compiled import Floats, Integers, Planes, inlined, single
-from vision.numerics import angle, clipped
+from vision.numerics import angle, clipped, length
 from vision.shades import Triple, blend, pixel
 
 # About one for each pixel round a fisheye's rim.
@@ -51,6 +51,16 @@ def bearing_of(x: float, y: float) -> int:
     """The index into `Walls` of a float32 ray."""
     index = np.int32((angle(-x, -y) + single(math.pi)) * single(_RAYS / math.tau) + single(0.5))
     return int(index) if index < _RAYS else 0
+
+
+@inlined
+def nearest_wall(ranges: Floats, place: complex, reach: float) -> float:
+    """Of `Walls.ranges`, the least in the bearings of a disk."""
+    middle = bearing_of(single(place.real), single(place.imag))
+    half, nearest = int(min(reach / length(place), math.pi) * _RAYS / math.tau), math.inf
+    for ray in range(middle - half, middle + half + 1):
+        nearest = min(nearest, ranges[ray % _RAYS])
+    return nearest
 
 
 @inlined

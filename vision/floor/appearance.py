@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vision.compiled import Mask, Plane, Planes, Singles, compiled, inlined, single
+from vision.compiled import Mask, Plane, Planes, Singles, allocating, compiled, inlined, single
 from vision.floor import histogram
 from vision.floor.filters import blurred, size, within
 from vision.floor.grid import COLUMNS, HORIZON_ROWS, Picture
@@ -95,7 +95,7 @@ def _solid(of_solids: float, of_floor: float) -> float:
     return float((of_solids + _ANY_COLOUR) / (of_solids + _ANY_COLOUR + of_floor + of_floor))
 
 
-@inlined
+@allocating
 def _edges(colours: tuple[Plane, Plane, Plane], clear: Plane) -> tuple[np.ndarray, np.ndarray]:
     """There are none beside a cell that is not clear."""
     steps, clear = np.empty((3, len(clear), COLUMNS), single), blurred(clear, 3, 4)
@@ -113,7 +113,7 @@ def _edges(colours: tuple[Plane, Plane, Plane], clear: Plane) -> tuple[np.ndarra
     return steps, edges
 
 
-@inlined
+@allocating
 def _tall(edges: Plane, clear: Plane, slopes: Singles, seen: Mask) -> np.ndarray:
     tall = np.zeros_like(edges)
     for column in range(COLUMNS):

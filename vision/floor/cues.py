@@ -6,7 +6,7 @@ no parallax. `python -m benchmarks.floor_fit` finds the weights, by logistic reg
 
 import numpy as np
 
-from vision.compiled import Offsets, Plane, Planes, compiled, inlined, single, unsigned
+from vision.compiled import Offsets, Plane, Planes, allocating, compiled, single, unsigned
 from vision.floor.appearance import Appearance
 from vision.floor.filters import above, blurred, column_sums, greatest, padded, size, within
 from vision.floor.grid import COLUMNS, Picture
@@ -100,7 +100,7 @@ def _of_foot(cells: Offsets, seen: Appearance) -> np.ndarray:
     return cues
 
 
-@inlined
+@allocating
 def _lines(steps: Planes) -> np.ndarray:
     """The mean step along the strongest of the `_LINES` through each cell."""
     x = padded(steps[0], _HALF_LINE, _HALF_LINE)
@@ -136,7 +136,7 @@ def _of_sides(cells: Offsets, picture: Picture, seen: Appearance) -> np.ndarray:
     return cues
 
 
-@inlined
+@allocating
 def _paired(cells: Plane) -> np.ndarray:
     means = np.empty((len(cells) // 2, COLUMNS), single)
     for row in range(len(means)):
@@ -145,7 +145,7 @@ def _paired(cells: Plane) -> np.ndarray:
     return means
 
 
-@inlined
+@allocating
 def _across(cells: Plane, clear: Plane) -> np.ndarray:
     """The change from the column before each cell to the one after, where those are `clear`."""
     line, changes = padded(cells, 1, 0), np.empty_like(cells)
@@ -174,14 +174,14 @@ def _of_parallax(cells: Offsets, seen: Appearance, moved: Parallax) -> np.ndarra
     return cues
 
 
-@inlined
+@allocating
 def _take_logs(cues: Plane) -> None:
     values = cues.ravel()
     for n in range(len(values)):
         values[n] = log(values[n])
 
 
-@inlined
+@allocating
 def _sizes(x: Plane, y: Plane, z: Plane) -> np.ndarray:
     sizes = np.empty_like(x)
     for row in range(len(x)):

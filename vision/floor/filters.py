@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vision.compiled import Plane, Singles, compiled, inlined, single, unsigned
+from vision.compiled import Plane, Singles, allocating, compiled, inlined, single, unsigned
 
 # `column_sums` go this many rows beyond each end.
 _MARGIN = 25
@@ -19,7 +19,7 @@ def greatest(cells: Plane, columns: int, rows: int) -> np.ndarray:
     return _filtered(cells, columns, rows, True, single(1))
 
 
-@inlined
+@allocating
 def _filtered(cells: Plane, columns: int, rows: int, by_most: bool, scale: float) -> np.ndarray:
     """Down the columns, and then along the rows."""
     width, line = cells.shape[1], padded(cells, columns // 2, rows // 2)
@@ -32,7 +32,7 @@ def _filtered(cells: Plane, columns: int, rows: int, by_most: bool, scale: float
     return filtered
 
 
-@inlined
+@allocating
 def _along(line: Singles, count: int, stride: int, by_most: bool) -> np.ndarray:
     """The sum or the most of each run of values, built up from runs of 1, 2, 4 and so on."""
     run = 1
@@ -46,7 +46,7 @@ def _along(line: Singles, count: int, stride: int, by_most: bool) -> np.ndarray:
     return total
 
 
-@inlined
+@allocating
 def _merged(first: Singles, second: Singles, offset: int, by_most: bool) -> np.ndarray:
     merged = np.empty(len(second) - offset, single)
     for n in range(len(merged)):
@@ -55,7 +55,7 @@ def _merged(first: Singles, second: Singles, offset: int, by_most: bool) -> np.n
     return merged
 
 
-@inlined
+@allocating
 def padded(cells: Plane, columns: int, rows: int) -> np.ndarray:
     """In one line, with so many more `columns` and `rows` on each side."""
     if not (columns or rows):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vision.compiled import Integers, Plane, Singles, inlined, single, unsigned
+from vision.compiled import Integers, Plane, Singles, allocating, single, unsigned
 
 # For each part of a colour: its bins, how many of them make one unit, and the smoothing's σ in
 # bins. They are centred on the floor's colour, and the outermost take all that lies beyond.
@@ -17,7 +17,7 @@ _SPREAD = _REACH * sum(_STRIDES)
 _LENGTH = _BINS[0] * _STRIDES[0] + 2 * _SPREAD
 
 
-@inlined
+@allocating
 def bins_of(colours: tuple[Plane, Plane, Plane], clear: Plane) -> np.ndarray:
     """For each cell, in one line. Most of the `clear` cells in the lower half are floor."""
     bins, shown = np.full(clear.size, _SPREAD, np.uint32), clear.ravel()
@@ -34,7 +34,7 @@ def bins_of(colours: tuple[Plane, Plane, Plane], clear: Plane) -> np.ndarray:
     return bins
 
 
-@inlined
+@allocating
 def density(bins: np.ndarray, cells: Integers, weights: Singles) -> np.ndarray:
     """For each bin, the share of these cells' `weights` near it. Those are scaled to sum to 1."""
     counts, total = np.zeros(_LENGTH, single), weights.sum() + 1e-9 * len(weights)

@@ -12,6 +12,8 @@ from controller.sighting import Sighting, wrap
 from vision.colour import Colour
 from vision.errors import ImageError
 from vision.field import Field
+from vision.robots.disk import Disk
+from vision.robots.evidence import NEAR_RADII
 from vision.robots.finder import Finder
 from vision.robots.scene import Scene
 from vision.robots.tilt import Tilt
@@ -76,7 +78,7 @@ class Detector:
             scene.follow(expected)
             # Following known robots is less work than searching, but finds no newcomer.
             due = not idle * _EARLY_SECONDS < self._search_at - time <= SEARCH_SECONDS
-            if scene.lost or not expected or due:
+            if due or not expected or any(map(self._cannot_wait, scene.lost)):
                 scene.search()
                 self._search_at = time if scene.obstacles else time + SEARCH_SECONDS
             names, self._tilt = self._tracker.name(scene.disks, time, scene.read_tag), scene.tilt
@@ -89,6 +91,10 @@ class Detector:
         return Detections(
             sorted(neighbours, key=by_bearing), tuple(sorted(obstacles, key=by_bearing))
         )
+
+    def _cannot_wait(self, lost: Disk) -> bool:
+        """A far robot that was partly hidden has most likely gone on behind another."""
+        return not lost.partial or abs(lost.centre) < NEAR_RADII * self.field.body.radius
 
     def _unbiased(self, seen: Sighting) -> Sighting:
         if not (half := self._theta_bias / 2):

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from vision.body import Body
-from vision.compiled import Complexes, compiled
+from vision.compiled import Complexes, inlined
 from vision.numerics import length
 
 
-@compiled
+@inlined
 def is_hidden(
     body: Body, centres: Complexes, ground: complex, z: float, lens_height: float, turret: float
 ) -> bool:

@@ -7,7 +7,7 @@ finders give the edge's offset along the line, in pixels, and whether an edge wa
 import numpy as np
 
 from vision.colour import TO_LINEAR
-from vision.compiled import inlined
+from vision.compiled import Floats, inlined
 from vision.numerics import clipped, length
 from vision.shades import (
     BLACK,
@@ -22,8 +22,8 @@ from vision.shades import (
 )
 
 # A long line's samples, and their spacing in reaches.
-_WIDE = 14
-_SPACING = 2 / (_WIDE - 1)
+SAMPLES = 14
+_SPACING = 2 / (SAMPLES - 1)
 # Neighbouring lines are staggered by parts of a sample, so that their rounding errors cancel.
 _STAGGER = (-0.375, 0.125, -0.125, 0.375)
 # Gloss and shade fade a body toward its edge, so the edge is this far along the change of colour.
@@ -39,22 +39,29 @@ _SHADING, _TEXTURE = 8.0, 2.0
 
 @inlined
 def rough(
-    image: np.ndarray, own: Triple, point: complex, normal: complex, reach: float, number: int
+    image: np.ndarray,
+    own: Triple,
+    line: tuple[complex, complex, float],
+    number: int,
+    unlike: Floats,
 ) -> tuple[float, bool, Triple]:
-    """To about a pixel, for the line with this `number`. Also gives the codes at its inner end."""
+    """To about a pixel, and the codes at the line's inner end.
+
+    The `line` with this `number` is a point, a normal and a reach. `unlike` holds its samples.
+    """
+    point, normal, reach = line
     first, step = reach * (_STAGGER[number % len(_STAGGER)] * _SPACING - 1), reach * _SPACING
-    unlike = np.empty(_WIDE)
-    for n in range(_WIDE):
+    for n in range(SAMPLES):
         shade = shade_of(nearest(image, point + (first + n * step) * normal))
         unlike[n] = min(distance(shade, own), 2 * _MOST_VARIATION)
     inner, outer = (unlike[0] + unlike[1]) / 2, (unlike[-2] + unlike[-1]) / 2
     # The running vote peaks at the step that best splits the line into body and background.
-    votes, most, peak = 0, -_WIDE, 0
-    for n in range(_WIDE):
+    votes, most, peak = 0, -SAMPLES, 0
+    for n in range(SAMPLES):
         votes += int(np.sign(inner + _FADED * (outer - inner) - unlike[n]))
         if votes > most:
             most, peak = votes, n
-    found = 2 * most - votes >= _WIDE / 2 and _is_an_edge(inner, outer)
+    found = 2 * most - votes >= SAMPLES / 2 and _is_an_edge(inner, outer)
     return first + (peak + 0.5) * step, found, interpolated(image, point + first * normal)
 
 

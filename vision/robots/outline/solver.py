@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vision.compiled import Complexes, Floats, Image, inlined
+from vision.compiled import Complexes, Floats, Image, allocating
 from vision.numerics import add_equation, length, solved
 from vision.robots.outline import edges
 from vision.robots.outline.outline import COUNT, ON_SIDE, SIDE_POINTS
@@ -29,7 +29,7 @@ _CONVERGED_PX, _SHARP_SPILL = 0.4, 0.025
 _MOST_SPILL, _LENGTHENING = 0.07, 1.5
 
 
-@inlined
+@allocating
 def fit_outline(
     image: Image,
     viewpoint: Viewpoint,
@@ -45,14 +45,14 @@ def fit_outline(
     seen = project(viewpoint, centre, bare, hidden, state, front)
     offsets, sigmas, trust = np.empty(COUNT), np.empty(COUNT), np.empty(COUNT)
     found, inside = np.empty(COUNT, np.bool_), [BLACK] * COUNT
+    samples = np.empty(edges.SAMPLES)
     for share in (1.0, _SECOND_SHARE):
         for n in range(COUNT):
             per_radius = abs(seen.jacobian[n, BEARING]) * viewpoint.body.radius / length(centre)
             reach = _REACH_OF_RANGE[n] * abs(seen.jacobian[n, RANGE]) + _REACH_RADII * per_radius
             reach = _LEAST_REACH_PX + share * min(reach, _MOST_REACH_PX)
-            offsets[n], found[n], inside[n] = edges.rough(
-                image, own, seen.points[n], seen.normals[n], reach, n
-            )
+            line = seen.points[n], seen.normals[n], reach
+            offsets[n], found[n], inside[n] = edges.rough(image, own, line, n, samples)
             # A turret's edge could pass for the side of the body behind it. Short lines are too
             # short to be misled, so only they look where a turret may be.
             sigmas[n], trust[n] = max(_ROUGH_SIGMA_PX, reach / 10), found[n] * seen.trust[n]
@@ -71,7 +71,7 @@ def fit_outline(
     return added(BLACK, colour, 1 / total), agrees, seen.trust > 0
 
 
-@inlined
+@allocating
 def _refine(
     image: Image, own: Triple, seen: Projection, state: Floats, prior: tuple[Floats, Floats]
 ) -> np.ndarray:
@@ -106,7 +106,7 @@ def _refine(
     return agrees
 
 
-@inlined
+@allocating
 def _step(
     seen: Projection,
     offsets: Floats,

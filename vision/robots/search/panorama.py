@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vision.compiled import Complexes, Floats, Mask, compiled, inlined
+from vision.compiled import Complexes, Floats, Mask, allocating, compiled
 from vision.field import Field
 from vision.numerics import angle, length
 from vision.robots.candidate import Candidate
@@ -107,7 +107,7 @@ def _cover(
             free[max(tops[at], 0) : max(bottoms[at] + 1, 0), (first + at) % COLUMNS] = 0
 
 
-@inlined
+@allocating
 def _cells(
     viewpoint: Viewpoint,
     centre: complex,

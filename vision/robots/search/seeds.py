@@ -14,6 +14,7 @@ from vision.compiled import (
     Floats,
     Mask,
     Planes,
+    allocating,
     compiled,
     inlined,
     single,
@@ -117,7 +118,7 @@ def _seeds(band: _Band, picture: Codes, blurred: Codes, free: Mask, floor: Tripl
     return seeds[:count]
 
 
-@inlined
+@allocating
 def _shades_and_slopes(blurred: Codes, usable: Mask) -> tuple[np.ndarray, np.ndarray]:
     """Of the rows that seeds are taken from. A slope is the change from one column to another."""
     smooth, slopes = np.empty((len(usable), COLUMNS, 3), single), np.zeros(usable.shape, single)
@@ -194,7 +195,7 @@ def _has_detail_above(seed: Any, picture: Codes, seen: Mask) -> bool:
     return False
 
 
-@inlined
+@allocating
 def _purest_shade(seed: Any, shade: Triple, picture: Codes) -> Triple:
     """A far body is no taller than the smoothing, so take the three most vivid of its five rows."""
     rows = [min(max(row, 0), len(picture) - 1) for row in range(seed.row - 2, seed.row + 3)]

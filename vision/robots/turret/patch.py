@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vision.compiled import Complexes, Image, compiled, inlined
+from vision.compiled import Complexes, Image, allocating, compiled
 from vision.numerics import length
 from vision.robots.hiding import is_hidden
 from vision.robots.viewpoint import Viewpoint, seen_at
@@ -54,7 +54,7 @@ def view(
     return codes, clear
 
 
-@inlined
+@allocating
 def _widened(knots: np.ndarray, size: int) -> np.ndarray:
     """Interpolated along each row."""
     wide = np.empty((_KNOTS, size), knots.dtype)
