@@ -42,14 +42,16 @@ _SPAN_SIGMAS, _GAP_SIGMAS = 4.1, 0.95
 class Reading(NamedTuple):
     """`level` is in linear light, from 0 to 1. `noise` is a σ and `contrast` a span, in codes.
 
-    A `fault` is the whole picture's. At the `blind` bearings, only a sector has one.
+    A `fault` is the whole picture's. At the `blind` bearings, only a sector has one. `sample` is
+    a few pixels from the middle of the frame.
     """
 
     level: float
     noise: float
     contrast: float
     fault: str | None
-    blind: tuple[Arc, ...] = ()
+    blind: tuple[Arc, ...]
+    sample: bytes
 
 
 class Meter:
@@ -68,7 +70,8 @@ class Meter:
 
     def read(self, image: np.ndarray) -> Reading:
         image = np.ascontiguousarray(image)
-        code, noise, contrast = _measured(picked(image, self._band), picked(image, self._patches))
+        patches = picked(image, self._patches)
+        code, noise, contrast = _measured(picked(image, self._band), patches)
         level, fault = float(TO_LINEAR[code]), None
         if level > _BRIGHTEST:
             fault = TOO_BRIGHT
@@ -76,9 +79,8 @@ class Meter:
             fault = TOO_DARK
         elif contrast < _LEAST_CONTRAST:
             fault = BLANK
-        return Reading(
-            level, noise, contrast, fault, () if fault else self._sectors.blind(image, noise)
-        )
+        blind = () if fault else self._sectors.blind(image, noise)
+        return Reading(level, noise, contrast, fault, blind, patches[:, 0].tobytes())
 
 
 @compiled

@@ -52,19 +52,9 @@ def clipped(value: float, least: float, most: float) -> float:
     return min(max(value, least), most)
 
 
-@inlined
-def add_equation(system: np.ndarray, row: np.ndarray, value: float, weight: float) -> None:
-    """Adds row · x = value to normal equations, kept as their upper triangle and right side."""
-    for i in range(len(row)):
-        weighted = weight * row[i]
-        for j in range(i, len(row)):
-            system[i, j] += weighted * row[j]
-        system[i, len(row)] += weighted * value
-
-
 @allocating
 def solved(system: np.ndarray) -> np.ndarray:
-    """The x of such normal equations, by Gaussian elimination. They are overwritten."""
+    """The x of normal equations, given as their upper triangle and right side. They are spoilt."""
     count = len(system)
     for i in range(count):
         for j in range(i + 1, count):

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from vision.compiled import Image, Offsets, compiled, inlined
+from vision.compiled import Image, Offsets, compiled, inlined, unsigned
 
 Triple = tuple[float, float, float]
 BLACK = 0.0, 0.0, 0.0
@@ -89,9 +89,11 @@ def offsets_of(pixels: np.ndarray, size: tuple[int, int]) -> np.ndarray:
 def picked(image: Image, offsets: Offsets) -> np.ndarray:
     """The pixels at these `offsets_of`; black outside the image."""
     codes = np.zeros((offsets.shape[0], offsets.shape[1], 3), np.uint8)
-    source, target = image.ravel(), codes.ravel()
-    for index, offset in enumerate(offsets.ravel()):
-        if offset >= 0:
-            for channel in range(3):
-                target[np.uint32(3 * index + channel)] = source[np.uint32(offset + channel)]
+    source, target, starts = image.ravel(), codes.ravel(), offsets.ravel()
+    one, two = unsigned(1), unsigned(2)
+    for n in range(len(starts)):
+        if starts[n] >= 0:
+            at, to = unsigned(starts[n]), unsigned(3 * n)
+            blue, green, red = source[at], source[at + one], source[at + two]
+            target[to], target[to + one], target[to + two] = blue, green, red
     return codes

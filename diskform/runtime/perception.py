@@ -77,7 +77,7 @@ class CameraPerception:
     ) -> None:
         self._camera, self._viewer, self._clock = camera, Viewer(detector, scanner), clock
         self._meter, self._exposure = Meter(detector.field), exposure
-        self._last_sample = np.zeros(0, np.uint8)
+        self._last_sample = b""
 
     def observe(self, turn: float = 0.0, poses: PoseHistory | None = None) -> Observation:
         try:
@@ -93,7 +93,9 @@ class CameraPerception:
                 self._camera.expose(wanted)
         if reading.fault:
             return Observation(image=frame.image, fault=reading.fault, blinded=True)
-        if self._repeats(frame.image):
+        # A live sensor's noise never repeats.
+        previous, self._last_sample = self._last_sample, reading.sample
+        if reading.sample == previous:
             return Observation(image=frame.image, fault=FROZEN)
         sweep = turn * frame.readout if abs(turn * frame.readout) > _LEAST_SWEEP else 0.0
         view, scan = self._viewer.view(
@@ -103,11 +105,3 @@ class CameraPerception:
         return Observation(
             view, frame.image, work=work, sweep=sweep, scan=scan, touching=self._viewer.touching
         )
-
-    def _repeats(self, image: np.ndarray) -> bool:
-        """A live sensor's noise never does."""
-        rows, columns = (
-            slice(side // 6, -side // 6, max(1, side // 40)) for side in image.shape[:2]
-        )
-        previous, self._last_sample = self._last_sample, image[rows, columns].copy()
-        return np.array_equal(previous, self._last_sample)

@@ -55,4 +55,4 @@ def test_an_outline_moves_as_its_jacobian_says(rig, number):
         project(viewpoint, 0.5 + 0.1j, False, 0, n * step, np.zeros(0, complex)) for n in (-1, 0, 1)
     )
     outward = ((after.points - before.points) * here.normals.conj()).real / 2e-3
-    np.testing.assert_allclose(here.jacobian[:, number], outward, atol=0.03 * abs(outward).max())
+    np.testing.assert_allclose(here.jacobian[number], outward, atol=0.03 * abs(outward).max())

@@ -21,6 +21,7 @@ from vision.compiled import (
     compiled,
     inlined,
     single,
+    unsigned,
 )
 from vision.field import Field
 from vision.numerics import length, log
@@ -101,14 +102,16 @@ def _averaged(samples: Codes, seen: Mask, shear: Plane, sweep: float) -> Picture
     colours, clear = np.empty((3, len(seen), COLUMNS), single), np.empty(seen.shape, single)
     for row in range(len(seen)):
         for column in range(COLUMNS):
-            first = 2 * column - round(sweep * shear[row, column])
-            left, right = np.uint32(_round_the_turn(first)), np.uint32(_round_the_turn(first + 1))
+            first = 2 * column - np.int32(np.rint(single(sweep) * shear[row, column]))
+            left, right = _round_the_turn(first), _round_the_turn(first + 1)
             codes = blend(pixel(samples, row, left), pixel(samples, row, right), 0.5)
             x, y, light = shade_of(codes)
             colours[0, row, column], colours[1, row, column] = 2 * x, 2 * y
             colours[2, row, column] = light / BRIGHTNESS_WEIGHT
             lit = row >= HORIZON_ROWS or max(codes) > _UNLIT
-            clear[row, column] = lit and seen[row, left >> 1] & seen[row, right >> 1] != 0
+            clear[row, column] = (
+                lit & seen[row, unsigned(left >> 1)] & seen[row, unsigned(right >> 1)]
+            )
     return Picture(colours, clear)
 
 

@@ -231,8 +231,9 @@ class Scene:
         Range is less sure than bearing, so one in line with it counts too, if it has this `tag`
         or could be one of the `ids`.
         """
-        for (place, *_), _, its_ids, its_tag in self.disks:
-            alike = (tag is not None and tag == its_tag) or (ids and not its_ids.isdisjoint(ids))
+        for disk in self.disks:
+            place = disk.candidate.centre
+            alike = (tag is not None and tag == disk.tag) or (ids and not disk.ids.isdisjoint(ids))
             if self._body.overlap(centre * abs(place / centre) if alike else centre, place):
                 return True
         return False

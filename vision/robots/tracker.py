@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -143,12 +144,15 @@ class Tracker:
             for track in self._tracks
             if track.seen_at == self._time
             for centre, distance, ids in places
-            if abs(abs(track.place) - distance) < gate / 2
-            and not track.disk.ids.isdisjoint(ids)
+            if not track.disk.ids.isdisjoint(ids)
+            and abs(abs(track.place) - distance) < gate / 2
             and abs((swing := cmath.phase(centre / track.place)) - self._turn) < 0.6
         )
         if not suggestions:
             return None if abs(self._turn) > 0.02 else 0.0
-        groups = [[s for s in suggestions if abs(s - swing) < 0.06] for swing in suggestions]
+        groups = [
+            suggestions[bisect(suggestions, swing - 0.06) : bisect(suggestions, swing + 0.06)]
+            for swing in suggestions
+        ]
         best = max(groups, key=lambda g: (len(g), -abs(g[len(g) // 2] - self._turn)))
         return best[len(best) // 2]

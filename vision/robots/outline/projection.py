@@ -15,8 +15,9 @@ from vision.robots.hiding import is_hidden
 from vision.robots.outline.outline import COUNT, ON_BASE, ON_SIDE, OUTWARD, UNHIDDEN, point_on
 from vision.robots.viewpoint import Viewpoint, linearised
 
+NUMBERS = 6
 # Range is a logarithm, the next three are radians, and the last two are radii. All are changes.
-RANGE, BEARING, PITCH, ROLL, LIFT, CLEARANCE = range(6)
+RANGE, BEARING, PITCH, ROLL, LIFT, CLEARANCE = range(NUMBERS)
 
 # The edge of a strut could pass for the side of the body behind it, so it is barely trusted.
 _TRUST_BEHIND_MAST = 0.05
@@ -48,7 +49,7 @@ def project(
     seen = Projection(
         np.empty(COUNT, np.complex128),
         np.empty(COUNT, np.complex128),
-        np.empty((COUNT, len(state))),
+        np.empty((NUMBERS, COUNT)),
         np.empty(COUNT, np.bool_),
         np.empty(COUNT),
     )
@@ -67,7 +68,7 @@ def project(
         along = by_lift if ON_SIDE[n] else _moved(local, 1j * spoke, 0)
         normal = 1j * along * (1 / (length(along) + 1e-9))
         normal *= np.sign(_part(by_bearing if ON_SIDE[n] else by_lift, normal)) * OUTWARD[n]
-        seen.normals[n], outward = normal, seen.jacobian[n]
+        seen.normals[n], outward = normal, seen.jacobian[:, n]
         outward[RANGE] = _part(_moved(local, complex(distance), 0), normal)
         outward[BEARING], outward[LIFT] = _part(by_bearing, normal), _part(by_lift, normal)
         outward[PITCH] = _part(_moved(local, complex(-rise), level.real), normal)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from vision.compiled import Complexes, Floats, Image, allocating
-from vision.numerics import add_equation, length, solved
+from vision.compiled import Complexes, Floats, Image, allocating, inlined
+from vision.numerics import length, solved
 from vision.robots.outline import edges
 from vision.robots.outline.outline import COUNT, ON_SIDE, SIDE_POINTS
-from vision.robots.outline.projection import BEARING, RANGE, Projection, project
+from vision.robots.outline.projection import BEARING, NUMBERS, RANGE, Projection, project
 from vision.robots.viewpoint import Viewpoint
 from vision.shades import BLACK, Triple, added
 
@@ -20,6 +20,8 @@ _ROUGH_SIGMA_PX, _FINE_SIGMA_PX, _AGREES_PX = 1.0, 0.35, 1.1
 # A very near body's lines leave it out by more than a short line spans. So if their error is over
 # this, they are tried again at this share of their length.
 _COARSE_SIGMA_PX, _SECOND_SHARE = 4.0, 0.25
+# An outline that moves less than this need not be projected again.
+_LINEAR_PX = 2.5
 # Shadow and foreshortening blur the rims, so they count for less than the sides.
 _TRUST = np.where(ON_SIDE, 1.0, 0.25)
 # The fit has converged when no side moves by more than this, or twice this if its edges spill
@@ -48,18 +50,19 @@ def fit_outline(
     samples = np.empty(edges.SAMPLES)
     for share in (1.0, _SECOND_SHARE):
         for n in range(COUNT):
-            per_radius = abs(seen.jacobian[n, BEARING]) * viewpoint.body.radius / length(centre)
-            reach = _REACH_OF_RANGE[n] * abs(seen.jacobian[n, RANGE]) + _REACH_RADII * per_radius
+            per_radius = abs(seen.jacobian[BEARING, n]) * viewpoint.body.radius / length(centre)
+            reach = _REACH_OF_RANGE[n] * abs(seen.jacobian[RANGE, n]) + _REACH_RADII * per_radius
             reach = _LEAST_REACH_PX + share * min(reach, _MOST_REACH_PX)
             line = seen.points[n], seen.normals[n], reach
             offsets[n], found[n], inside[n] = edges.rough(image, own, line, n, samples)
             # A turret's edge could pass for the side of the body behind it. Short lines are too
             # short to be misled, so only they look where a turret may be.
             sigmas[n], trust[n] = max(_ROUGH_SIGMA_PX, reach / 10), found[n] * seen.trust[n]
-        _step(seen, offsets, trust, sigmas, np.array([7.0, 2.0]), state, prior)
+        shifts = _step(seen, offsets, trust, sigmas, np.array([7.0, 2.0]), state, prior)
         if 2 * found.sum() <= seen.visible.sum():
             break
-        seen = project(viewpoint, centre, bare, hidden, state, front)
+        if max(shifts.max(), -shifts.min()) > _LINEAR_PX:
+            seen = project(viewpoint, centre, bare, hidden, state, front)
         if sigmas.max() < _COARSE_SIGMA_PX:
             break
     agrees = _refine(image, own, seen, state, prior)
@@ -120,24 +123,32 @@ def _step(
 
     Each of the `widths` is in σ. Moves the `state` and the points, and returns their shifts.
     """
-    count, shifts = len(state), np.zeros(COUNT)
+    jacobian, shifts, weights = seen.jacobian, np.zeros(COUNT), np.empty(COUNT)
+    system = np.empty((NUMBERS, NUMBERS + 1))
     for width in widths:
-        system = np.zeros((count, count + 1))
-        for i in range(count):
-            system[i, i] = 1 / prior[1][i] ** 2
-            system[i, count] = system[i, i] * (prior[0][i] - state[i])
         for n in range(COUNT):
-            if trust[n] and seen.visible[n]:
-                outlier = 1 + ((offsets[n] - shifts[n]) / (width * sigmas[n])) ** 2
-                weight = trust[n] * _TRUST[n] / (sigmas[n] * outlier) ** 2
-                add_equation(system, seen.jacobian[n], offsets[n], weight)
-        change = solved(system)
-        for n in range(COUNT):
-            shifts[n] = 0
-            for i in range(count):
-                shifts[n] += seen.jacobian[n, i] * change[i]
-    for i in range(count):
+            outlier = 1 + ((offsets[n] - shifts[n]) / (width * sigmas[n])) ** 2
+            weights[n] = trust[n] * seen.visible[n] * _TRUST[n] / (sigmas[n] * outlier) ** 2
+        for i in range(NUMBERS):
+            for j in range(i, NUMBERS):
+                system[i, j] = _weighted(weights, jacobian[i], jacobian[j])
+            system[i, i] += 1 / prior[1][i] ** 2
+            pull = (prior[0][i] - state[i]) / prior[1][i] ** 2
+            system[i, NUMBERS] = _weighted(weights, jacobian[i], offsets) + pull
+        change, shifts[:] = solved(system), 0
+        for i in range(NUMBERS):
+            for n in range(COUNT):
+                shifts[n] += jacobian[i, n] * change[i]
+    for i in range(NUMBERS):
         state[i] += change[i]
     for n in range(COUNT):
         seen.points[n] += shifts[n] * seen.normals[n]
     return shifts
+
+
+@inlined
+def _weighted(weights: Floats, a: Floats, b: Floats) -> float:
+    total = 0.0
+    for n in range(COUNT):
+        total += weights[n] * a[n] * b[n]
+    return total

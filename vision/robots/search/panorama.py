@@ -65,8 +65,8 @@ class Panorama:
 
     def floor_shade(self, picture: np.ndarray) -> Triple:
         """That of the median colour in a panorama, most of which is floor."""
-        some = picture.reshape(-1, 3).T.take(self._floor_cells, axis=1)
-        return shade_of(tuple(np.sort(some, kind="stable")[:, some.shape[1] // 2].tolist()))
+        some = picture.reshape(-1, 3).take(self._floor_cells, axis=0)
+        return shade_of(tuple(np.sort(some, 0, kind="stable")[len(some) // 2].tolist()))
 
     def without(self, bodies: Sequence[Candidate], viewpoint: Viewpoint) -> np.ndarray:
         """`seen` as 8 bits, less the cells that these robots and their turrets cover."""

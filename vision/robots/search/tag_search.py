@@ -58,6 +58,8 @@ def textured_spots(panorama: Panorama, picture: np.ndarray, free: np.ndarray) ->
     texture = np.minimum(across, down) / (green + _DARK)
     fronts = drop / panorama.slope(top + _BLOCK * (np.arange(len(texture)) + 0.5))
     texture *= np.maximum(_FINEST_RADII * body.radius / fronts, 1)[:, None] ** 0.7
+    if texture.max() < _LEAST_TEXTURE:
+        return
     peaks = np.argwhere(texture >= np.maximum(cv2.dilate(texture, np.ones((5, 9))), _LEAST_TEXTURE))
     for row, column in sorted(peaks.tolist(), key=lambda at: -texture[at[0], at[1]]):
         yield cmath.rect(fronts[row] + body.turret / 2, COLUMN_STEP * _BLOCK * (column + 0.5))
