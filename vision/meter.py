@@ -26,7 +26,7 @@ _LEAST_SIGNAL_TO_NOISE = 5
 # In codes, between the darkest and lightest patches, beyond what noise accounts for.
 _LEAST_CONTRAST = 10
 # Contrast is taken over this many patches a side, each averaged so that noise cancels.
-_PATCHES = 24
+_PATCHES = 16
 # The points of a patch are a few pixels apart, since noise is alike in adjacent ones.
 _PATCH = (3 * (np.arange(4) + 1j * np.arange(4)[:, None])).ravel()
 # A sector spans this many of the bearings, which is 28°. A narrower one cannot hide a near robot.

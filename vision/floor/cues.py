@@ -16,23 +16,19 @@ from vision.numerics import clipped, log
 
 # Each cue's weight in the log odds: from one picture, and once the robot has moved.
 WEIGHTS = {
-    "prior": (-1.04, 5.43),
-    "change of hue": (0.68, 0.82),
-    "change higher up": (-0.40, -0.51),
-    "rare": (1.07, 1.60),
-    "rare higher up": (2.15, 0.73),
-    "rare far up": (-0.98, -1.66),
-    "rare below": (-4.58, -4.45),
-    "clean line": (0.78, 0.70),
-    "wall above": (3.89, 3.76),
-    "skirting": (2.66, 3.25),
-    "side": (4.31, 3.44),
-    "side of a rare thing": (1.29, 0.31),
-    "side below": (-3.83, -2.09),
-    "raised": (0.00, 1.01),
-    "raised nearby": (0.00, 0.60),
-    "flat above": (0.00, -7.93),
-    "level foot": (0.00, 1.04),
+    "prior": (-0.78, 5.72),
+    "change of hue": (0.53, 0.70),
+    "rare": (1.36, 1.57),
+    "rare higher up": (1.97, 0.82),
+    "rare far up": (-0.64, -1.52),
+    "rare below": (-4.20, -4.43),
+    "clean line": (0.96, 1.04),
+    "wall above": (4.18, 4.05),
+    "skirting": (2.24, 2.66),
+    "side": (5.13, 3.88),
+    "side below": (-3.83, -2.13),
+    "raised": (0.00, 1.55),
+    "flat above": (0.00, -6.88),
 }
 _WEIGHTS = np.array(list(WEIGHTS.values()), single).T
 
@@ -61,20 +57,16 @@ def cues_of(
 @compiled
 def _of_colour(cells: Offsets, picture: Picture, seen: Appearance) -> np.ndarray:
     """A solid is unlike the floor for some way up. Sun and shadow hardly change the hue."""
-    colours, cues = picture.colours, np.empty((6, len(cells)), single)
-    red, blue, light = column_sums(colours[0]), column_sums(colours[1]), column_sums(colours[2])
-    rare = column_sums(seen.rare)
+    red, blue = column_sums(picture.colours[0]), column_sums(picture.colours[1])
+    rare, cues = column_sums(seen.rare), np.empty((5, len(cells)), single)
     for n in range(len(cells)):
         at = cells[n, 0], cells[n, 1]
-        x, y, z = above(red, at, 1, 4), above(blue, at, 1, 4), above(light, at, 1, 4)
-        hue = size(x - above(red, at, -5, -2), y - above(blue, at, -5, -2), single(0))
-        higher = size(
-            x - above(red, at, 6, 10), y - above(blue, at, 6, 10), z - above(light, at, 6, 10)
-        )
-        cues[0, n], cues[1, n] = hue + 0.03, higher + 0.03
-        cues[2, n], cues[3, n] = above(rare, at, 1, 4) + 0.02, above(rare, at, 5, 12) + 0.02
-        cues[4, n], cues[5, n] = above(rare, at, 13, 24), above(rare, at, -6, -2)
-    _take_logs(cues[:4])
+        x = above(red, at, 1, 4) - above(red, at, -5, -2)
+        y = above(blue, at, 1, 4) - above(blue, at, -5, -2)
+        cues[0, n] = size(x, y, single(0)) + 0.03
+        cues[1, n], cues[2, n] = above(rare, at, 1, 4) + 0.02, above(rare, at, 5, 12) + 0.02
+        cues[3, n], cues[4, n] = above(rare, at, 13, 24), above(rare, at, -6, -2)
+    _take_logs(cues[:3])
     return cues
 
 
@@ -126,13 +118,10 @@ def _of_sides(cells: Offsets, picture: Picture, seen: Appearance) -> np.ndarray:
     z = _across(_paired(picture.colours[2]), clear)
     steady = _sizes(blurred(x, 1, 5), blurred(y, 1, 5), blurred(z, 1, 5))
     upright = steady / (blurred(_sizes(x, y, z) + _paired(seen.edges), 3, 5) + single(0.04))
-    sides = column_sums(greatest(upright, 9, 1))
-    rare_sides = column_sums(greatest(upright * greatest(_paired(seen.rare), 3, 1), 25, 1))
-    cues = np.empty((3, len(cells)), single)
+    sides, cues = column_sums(greatest(upright, 9, 1)), np.empty((2, len(cells)), single)
     for n in range(len(cells)):
         at = cells[n, 0] // 2, cells[n, 1]
-        cues[0, n], cues[2, n] = above(sides, at, 2, 3), above(sides, at, -3, -2)
-        cues[1, n] = above(rare_sides, at, 2, 3)
+        cues[0, n], cues[1, n] = above(sides, at, 2, 3), above(sides, at, -3, -2)
     return cues
 
 
@@ -159,18 +148,16 @@ def _across(cells: Plane, clear: Plane) -> np.ndarray:
 
 @compiled
 def _of_parallax(cells: Offsets, seen: Appearance, moved: Parallax) -> np.ndarray:
-    """A solid is raised above a level foot. Floor that it has just uncovered is not rare."""
+    """A solid is raised above its foot. Floor that it has just uncovered is not rare."""
     raised = np.empty_like(moved.raised)
     for row, column in np.ndindex(raised.shape):
         raised[row, column] = moved.raised[row, column] * seen.rare[cell_of(row, column, STRIDE)]
-    close, nearby = column_sums(blurred(raised, 5, 1)), column_sums(blurred(raised, 11, 1))
-    flat, level = column_sums(blurred(moved.flat, 3, 1)), column_sums(moved.level)
-    cues = np.empty((4, len(cells)), single)
+    raised, flat = column_sums(blurred(raised, 7, 1)), column_sums(blurred(moved.flat, 3, 1))
+    cues = np.empty((2, len(cells)), single)
     for n in range(len(cells)):
         at = cells[n, 0] // STRIDE, cells[n, 1] // STRIDE
-        cues[0, n], cues[1, n] = above(close, at, 1, 5) + 0.01, above(nearby, at, 1, 9) + 0.01
-        cues[2, n], cues[3, n] = above(flat, at, 4, 11), above(level, at, -1, 1)
-    _take_logs(cues[:2])
+        cues[0, n], cues[1, n] = above(raised, at, 1, 6) + 0.01, above(flat, at, 4, 11)
+    _take_logs(cues[:1])
     return cues
 
 

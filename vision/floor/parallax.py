@@ -37,12 +37,10 @@ class Parallax(NamedTuple):
 
     Attributes:
         raised: A higher plane explains it better than the floor does.
-        level: The floor explains it better than they do.
-        flat: It is level, and the floor explains it well.
+        flat: The floor explains it well, and better than they do.
     """
 
     raised: Plane
-    level: Plane
     flat: Plane
 
 
@@ -58,7 +56,7 @@ def parallax(slopes: np.ndarray, now: Picture, earlier: np.ndarray, motion: Moti
     higher = np.array([blurred(mismatch(plane, on_floor), 2, 2) for plane in _PLANES])
     on_floor = blurred(on_floor, 2, 2)
     level = _sureness((higher[0] + higher[1]) / 2 - on_floor)
-    return Parallax(_sureness(on_floor - higher.min(0)), level, level * (on_floor < _UNEXPLAINED))
+    return Parallax(_sureness(on_floor - higher.min(0)), level * (on_floor < _UNEXPLAINED))
 
 
 def to_compare_with(picture: Picture) -> np.ndarray:

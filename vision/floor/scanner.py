@@ -34,7 +34,7 @@ _MOST_RAISED = 0.08
 # A foot is hidden if this share of its column is solid, and of these rows at the bottom.
 _SOLID_SHARE, _LOWEST_ROWS = 0.7, 4
 # The faintest edge that may be a foot.
-_LEAST_EDGE = 0.02
+_LEAST_EDGE = 0.03
 _IN_A_SECTOR = COLUMNS // SECTORS
 _SECTOR_COLUMNS = np.roll(np.arange(COLUMNS), _IN_A_SECTOR // 2).reshape(SECTORS, -1)
 

@@ -13,9 +13,9 @@ from vision.robots.candidate import Candidate
 from vision.robots.viewpoint import Viewpoint, seen_at
 from vision.shades import distance, interpolated, shade_of
 
-# In radii: the heights at which a side's line is read, first on the body and then under the floor;
+# In radii: the heights at which a side's line is read, on the body or under the floor;
 # and how far inside and outside that line.
-_HEIGHTS, _ASIDE = (0.4, 0.8, -0.25, -0.4, -0.55), 0.09
+_HEIGHTS, _ASIDE = (0.4, -0.25, -0.4, -0.55, 0.8), 0.09
 # The least step across such an edge, as a difference between shades.
 _LEAST_STEP = 0.06
 # The body is then most likely this share nearer than it seemed.
@@ -39,19 +39,20 @@ def _runs_on_down(
     half = math.asin(min(radius / length(centre), 1))
     tangent = centre * math.cos(half) * turned(side * half)
     step, change = math.inf, 0.0
+    aside = turned(side * half * _ASIDE)
     for n, height in enumerate(_HEIGHTS):
-        z, aside = radius * height + pitch * length(tangent), turned(side * half * _ASIDE)
+        z = radius * height + pitch * length(tangent)
         inner, inner_shows = seen_at(viewpoint, tangent * aside.conjugate(), z)
         outer, outer_shows = seen_at(viewpoint, tangent * aside, z)
-        if not (inner_shows and outer_shows):
-            return False
         outside = shade_of(interpolated(image, outer))
         if n == 0:
             beside_the_body = outside
         change = max(change, distance(outside, beside_the_body))
         if height < 0:
             step = min(step, distance(outside, shade_of(interpolated(image, inner))))
-    return step > max(_LEAST_STEP, 2 * change)
+        if not (inner_shows and outer_shows and step > max(_LEAST_STEP, 2 * change)):
+            return False
+    return True
 
 
 def behind(body: Candidate, side: int, radius: float) -> Candidate:
