@@ -1,9 +1,10 @@
 """The robot as a camera sees it: a coloured cylinder with a white cube on its lid."""
 
-import cmath
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
+
+# Two measured centres that are nearer than this are not those of two robots.
+OVERLAP_RADII = 1.4
 
 
 class Body(NamedTuple):
@@ -39,18 +40,5 @@ class Body(NamedTuple):
             slope = min(slope, (lens_height - self.turret_top) / self.turret_reach)
         return 0.95 * slope
 
-    def in_front_of(self, centre: complex, others: Iterable[complex]) -> list[complex]:
-        """The robots at `others` that may hide some of the one at `centre`."""
-        distance = abs(centre)
-        return [
-            other
-            for other in others
-            if abs(other) < distance
-            and abs(cmath.phase(other / centre))
-            < 1.1 * self.radius * (1 / abs(other) + 1 / distance)
-            and not self.overlap(other, centre)
-        ]
-
     def overlap(self, a: complex, b: complex) -> bool:
-        """Whether two measured centres are too close to be those of two robots."""
-        return abs(a - b) < 1.4 * self.radius
+        return abs(a - b) < OVERLAP_RADII * self.radius

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from vision.body import Body
-from vision.compiled import Complexes, inlined
-from vision.numerics import length
+from vision.body import OVERLAP_RADII, Body
+from vision.compiled import Complexes, compiled, inlined
+from vision.numerics import angle, length
 
 
 @inlined
@@ -36,6 +36,14 @@ def is_hidden(
     return False
 
 
-def in_front_of(body: Body, centre: complex, others: list[complex]) -> np.ndarray:
-    """The `centres` to give `is_hidden`, for points on the robot at `centre`."""
-    return np.array(body.in_front_of(centre, others), complex)
+@compiled
+def in_front_of(body: Body, centre: complex, others: Complexes) -> np.ndarray:
+    """Those of the robots at the `others` that may hide some of the one at `centre`."""
+    front, count, distance = np.empty_like(others), 0, length(centre)
+    for other in others:
+        apart, nearer = other * centre.conjugate(), length(other)
+        widths = 1.1 * body.radius * (1 / nearer + 1 / distance)
+        in_line = nearer < distance and abs(angle(apart.real, apart.imag)) < widths
+        front[count] = other
+        count += in_line and length(other - centre) >= OVERLAP_RADII * body.radius
+    return front[:count]

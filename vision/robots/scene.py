@@ -10,6 +10,7 @@ from vision.robots.candidate import Candidate
 from vision.robots.disk import Disk
 from vision.robots.evidence import NEAR_RADII
 from vision.robots.finder import Finder
+from vision.robots.hiding import in_front_of
 from vision.robots.outline import occlusion
 from vision.robots.outline.fit import Fit, fitted
 from vision.robots.search import tag_search
@@ -51,13 +52,13 @@ class Scene:
         """The centres of near things that may be robots."""
         kept: list[complex] = []
         for centre in reversed(self._suspects):
-            if not any(self._body.overlap(centre, other) for other in kept + self._centres):
+            if not any(self._body.overlap(centre, other) for other in (*kept, *self._centres)):
                 kept.append(centre)
         return kept
 
     def follow(self, expected: Sequence[Disk]) -> None:
         """Refit known robots near where they are expected. They need no proof from a turret."""
-        places = [disk.centre for disk in expected]
+        places = np.array([disk.centre for disk in expected], complex)
         for disk in expected:
             fit = self._fit(disk.candidate, places)
             if fit.evidence.keeps_a_track and not self._is_taken(fit.centre):
@@ -82,7 +83,7 @@ class Scene:
         textured = tag_search.textured_spots(self._finder.panorama, picture, self._free_cells())
         self._read_tags(chain(dict.fromkeys(each.centre for each in unsettled), textured))
 
-        if new := self._centres[before if unsettled else by_colour :]:
+        if len(new := self._centres[before if unsettled else by_colour :]):
             self._examine(self._level(unsettled) + self._behind(new, seeds, picture))
         # A later look that went wrong does not undo an earlier one.
         for disk in reversed(self._provisional):
@@ -96,10 +97,10 @@ class Scene:
         free = self._free_cells()
         return self._finder.search.candidates(seeds, picture, free, self.viewpoint, self.tilt)
 
-    def _behind(self, centres: list[complex], seeds: Seeds, picture: np.ndarray) -> list[Candidate]:
-        if not centres:
+    def _behind(self, centres: np.ndarray, seeds: Seeds, picture: np.ndarray) -> list[Candidate]:
+        if not len(centres):
             return []
-        places = np.array(centres) / self._body.radius
+        places = centres / self._body.radius
         return self._candidates(
             self._finder.seeder.beside(seeds, places, self._free_cells()), picture
         )
@@ -118,7 +119,7 @@ class Scene:
                 continue
             ids = self._identify(fit, turret)
             # It was fitted as if nothing that has just been accepted stood in front of it.
-            hidden = self._body.in_front_of(fit.centre, self._centres[len(known) :])
+            hidden = len(in_front_of(self._body, fit.centre, self._centres[len(known) :]))
             partial = not fit.evidence.confirms_both_sides(turret)
             if ids and not (hidden or (whole_only and partial)):
                 self._accept(fit, partial, ids, turret.id)
@@ -159,7 +160,7 @@ class Scene:
     def _identify(self, fit: Fit, turret: Turret) -> frozenset[int]:
         """The robots that it could be; none if it is not proved to be one."""
         was_lost = any(self._body.overlap(fit.centre, disk.centre) for disk in self.lost)
-        behind = bool(self._body.in_front_of(fit.centre, self._centres))
+        behind = len(in_front_of(self._body, fit.centre, self._centres)) > 0
         proved = fit.evidence.proves_a_robot(turret, behind, fit.candidate.pitch)
         proved &= turret.match > FAINT_MATCH or not self._is_like_the_floor(fit.candidate)
         if proved or (was_lost and fit.evidence.keeps_a_track):
@@ -202,7 +203,7 @@ class Scene:
             disks[:] = [d._replace(candidate=d.candidate.levelled(change, drop)) for d in disks]
         return [each.levelled(change, drop) for each in candidates]
 
-    def _fit(self, candidate: Candidate, others: list[complex]) -> Fit:
+    def _fit(self, candidate: Candidate, others: np.ndarray) -> Fit:
         fit = fitted(self._image, self.viewpoint, self.tilt, candidate, others)
         if fit.evidence.is_measurable and not fit.evidence.partial:
             side = occlusion.cut_side(self._image, self.viewpoint, fit.centre, fit.candidate.pitch)
@@ -213,7 +214,7 @@ class Scene:
                     nearer = fit.candidate._replace(hidden=side)
         return fit
 
-    def _turret(self, body: Candidate, others: list[complex]) -> Turret:
+    def _turret(self, body: Candidate, others: np.ndarray) -> Turret:
         return self._finder.turrets.read(self._image, self.viewpoint, body, others)
 
     def _free_cells(self) -> np.ndarray:
@@ -239,5 +240,5 @@ class Scene:
         return False
 
     @property
-    def _centres(self) -> list[complex]:
-        return [disk.centre for disk in self.disks]
+    def _centres(self) -> np.ndarray:
+        return np.array([disk.centre for disk in self.disks], complex)

@@ -3,7 +3,6 @@
 import cmath
 import math
 from bisect import bisect
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -26,7 +25,7 @@ _GATE_RADII = 1.3
 _DOUBT_AFTER = 0.3
 
 
-@dataclass
+@dataclass(eq=False, slots=True)
 class _ImageTrack:
     disk: Disk
     place: complex
@@ -69,11 +68,6 @@ class Tracker:
         for track in tracks:
             if track.disk.tag is not None:
                 self._label(track, track.disk.tag, time)
-        claims = Counter(track.name for track in tracks)
-
-        def unsure(track: _ImageTrack) -> bool:
-            return track.name is None or claims[track.name] > 1
-
         due = [
             track
             for track in tracks
@@ -85,8 +79,12 @@ class Tracker:
             if (tag := read_tag(track.disk)) is not None:
                 self._label(track, tag, time)
 
-        claims = Counter(track.name for track in tracks)
-        return [None if t.tag is None and unsure(t) else t.name for t in tracks]
+        # A colour that two disks have names neither.
+        names = [track.name for track in tracks]
+        return [
+            name if track.tag is not None or names.count(name) == 1 else None
+            for track, name in zip(tracks, names, strict=True)
+        ]
 
     def _label(self, track: _ImageTrack, tag: int, time: float) -> None:
         for other in self._tracks:
@@ -103,16 +101,16 @@ class Tracker:
             if turn is None:
                 self._tracks = []
             self._turn = turn or 0.0
+            swing = cmath.rect(1, self._turn)
             for track in self._tracks:
-                track.place *= cmath.rect(1, self._turn)
-                track.velocity *= cmath.rect(1, self._turn)
+                track.place, track.velocity = track.place * swing, track.velocity * swing
         self._time = time
 
         near = [self._within_the_gate(disk) for disk in disks]
-        suitors = Counter(id(track) for options in near for track in options)
+        suitors = [track for options in near for track in options]
         tracks = []
         for disk, options in zip(disks, near, strict=True):
-            if len(options) == 1 and suitors[id(options[0])] == 1:
+            if len(options) == 1 and suitors.count(options[0]) == 1:
                 track = options[0]
                 gap = time - track.seen_at
                 if gap > _DOUBT_AFTER:
@@ -123,13 +121,16 @@ class Tracker:
             else:
                 track = _ImageTrack(disk, disk.centre, time)
             tracks.append(track)
-        self._tracks = tracks + [track for track in self._tracks if id(track) not in suitors]
+        self._tracks = tracks + [track for track in self._tracks if track not in suitors]
         return tracks
 
     def _within_the_gate(self, disk: Disk) -> list[_ImageTrack]:
         centre, gate = disk.centre, _GATE_RADII * self._radius
-        near = (track for track in self._tracks if abs(track.place - centre) < gate)
-        return [track for track in near if not track.disk.ids.isdisjoint(disk.ids)]
+        return [
+            track
+            for track in self._tracks
+            if abs(track.place - centre) < gate and not track.disk.ids.isdisjoint(disk.ids)
+        ]
 
     def _own_turn(self, disks: Sequence[Disk]) -> float | None:
         """How far the whole scene has swung round since the last frame; None if that is unclear.

@@ -42,15 +42,14 @@ class Fit(NamedTuple):
 
 
 def fitted(
-    image: np.ndarray, viewpoint: Viewpoint, tilt: Tilt, start: Candidate, others: list[complex]
+    image: np.ndarray, viewpoint: Viewpoint, tilt: Tilt, start: Candidate, others: Complexes
 ) -> Fit:
     """Robots at the `others` may hide some of it."""
     toward = start.centre / abs(start.centre)
     expected, doubt = tilt.toward(toward)
     pitches = start.pitch, expected - (toward * viewpoint.tilt.conjugate()).real, doubt
-    front = in_front_of(viewpoint.body, start.centre, others)
     known = start.centre, start.shade, start.bare, start.hidden
-    colour, shade, counts, state = _fitted(image, viewpoint, known, front, pitches)
+    colour, shade, counts, state = _fitted(image, viewpoint, known, others, pitches)
 
     farther, turn, pitch, roll, lift = state
     centre = start.centre * cmath.exp(complex(farther, turn))
@@ -68,7 +67,7 @@ def _fitted(
     image: Image,
     viewpoint: Viewpoint,
     candidate: tuple[complex, Triple, bool, int],
-    front: Complexes,
+    others: Complexes,
     pitches: Triple,
 ) -> tuple[Triple, Triple, tuple[int, ...], tuple[float, ...]]:
     """`pitches` are where to start, and the prior's mean and σ. It gives no arrays, which are slow
@@ -77,6 +76,7 @@ def _fitted(
     state, means, sigmas = np.zeros(len(_SIGMAS)), np.zeros(len(_SIGMAS)), _SIGMAS.copy()
     state[PITCH], means[PITCH], doubt = pitches
     sigmas[PITCH] = math.hypot(doubt, sigmas[PITCH])
+    front = in_front_of(viewpoint.body, candidate[0], others)
     colour, agrees, clear = fit_outline(image, viewpoint, candidate, front, state, (means, sigmas))
     agree = agrees & clear
     counts = agree[LEFT].sum(), agree[RIGHT].sum(), agree[BASE].sum(), agree[LID].sum(), clear.sum()

@@ -18,6 +18,7 @@ from vision.compiled import (
     compiled,
     inlined,
     single,
+    unsigned,
 )
 from vision.numerics import angle, clipped, length, turned
 from vision.robots.evidence import NEAR_RADII
@@ -74,7 +75,7 @@ class Seeder:
 
         `floor` is the floor's shade.
         """
-        seeds = _seeds(self._band, picture, cv2.blur(picture, (2, 5)), free, floor)
+        seeds = _seeds(self._band, picture, free, floor)
         return seeds.take(np.argsort(-seeds["rank"]))
 
     def beside(self, seeds: Seeds, places: np.ndarray, free: np.ndarray) -> Seeds:
@@ -88,9 +89,9 @@ def shade_at(seed: Any) -> Triple:
 
 
 @compiled
-def _seeds(band: _Band, picture: Codes, blurred: Codes, free: Mask, floor: Triple) -> np.ndarray:
+def _seeds(band: _Band, picture: Codes, free: Mask, floor: Triple) -> np.ndarray:
     """Each peak of the change along a row is tried once for each side that a body could be on."""
-    smooth, slopes = _shades_and_slopes(blurred, band.usable)
+    smooth, slopes = _shades_and_slopes(picture, band.usable)
     seeds, count = np.empty(slopes.size // 2, SEED), 0
     for row in range(len(slopes)):
         nearness = band.nearness[ROW_STRIDE * row]
@@ -119,18 +120,31 @@ def _seeds(band: _Band, picture: Codes, blurred: Codes, free: Mask, floor: Tripl
 
 
 @allocating
-def _shades_and_slopes(blurred: Codes, usable: Mask) -> tuple[np.ndarray, np.ndarray]:
-    """Of the rows that seeds are taken from. A slope is the change from one column to another."""
+def _shades_and_slopes(picture: Codes, usable: Mask) -> tuple[np.ndarray, np.ndarray]:
+    """Of the rows that seeds are taken from, each smoothed over two columns and five rows.
+
+    A slope is the change from the column before to the column after.
+    """
     smooth, slopes = np.empty((len(usable), COLUMNS, 3), single), np.zeros(usable.shape, single)
+    sums = np.empty((1, COLUMNS, 3), single)
+    codes, totals = picture.ravel(), sums.ravel()
     for row in range(len(usable)):
+        totals[:] = 0
+        for other in range(ROW_STRIDE * row - 2, ROW_STRIDE * row + 3):
+            first = len(totals) * min(max(other, 0), len(picture) - 1)
+            for n in range(len(totals)):
+                totals[n] += single(codes[unsigned(first + n)]) * single(1 / 10)
+        before = pixel(sums, 0, COLUMNS - 1)
         for column in range(COLUMNS):
-            for channel, part in enumerate(shade_of(pixel(blurred, ROW_STRIDE * row, column))):
-                smooth[row, column, channel] = part
+            own = pixel(sums, 0, column)
+            x, y, light = shade_of(added(own, before, 1.0))
+            smooth[row, column, 0], smooth[row, column, 1], smooth[row, column, 2] = x, y, light
+            before = own
+        before, own = pixel(smooth, row, COLUMNS - 2), pixel(smooth, row, COLUMNS - 1)
         for column in range(COLUMNS):
-            if usable[row, column]:
-                before = pixel(smooth, row, column - 1 if column else COLUMNS - 1)
-                after = pixel(smooth, row, column + 1 if column + 1 < COLUMNS else 0)
-                slopes[row, column] = distance(before, after)
+            after = pixel(smooth, row, column)
+            slopes[row, column - 1] = distance(before, after) * usable[row, column - 1]
+            before, own = own, after
     return smooth, slopes
 
 

@@ -37,6 +37,7 @@ _MIDDLE = slice(3 * _CROP_PX // 8, 5 * _CROP_PX // 8)
 _FARTHER, _ASIDE = np.array([[0.93], [1.02], [1.12]]), np.array([-0.2, 0, 0.2])
 # A body's colour is read at these angles round its near side.
 _NEAR_SIDE = np.exp(1j * np.linspace(-1.2, 1.2, 9))
+_NOBODY = np.zeros(0, complex)
 
 
 class TaggedTurret(NamedTuple):
@@ -98,7 +99,7 @@ def read_spot(image: np.ndarray, viewpoint: Viewpoint, spot: complex) -> TaggedT
     body, toward = viewpoint.body, spot / abs(spot)
     drop = viewpoint.lens_height - body.height - body.turret / 2
     distance, side = abs(spot) - body.turret / 2, _CROP_TURRETS * body.turret
-    crop, _ = view(image, viewpoint, spot, 0.0, np.zeros(0, complex), _CROP_TURRETS, _CROP_PX)
+    crop, _ = view(image, viewpoint, spot, 0.0, _NOBODY, _CROP_TURRETS, _CROP_PX)
     grey = cv2.cvtColor(crop, cv2.COLOR_BGR2GRAY)
     # Stretched by its middle alone, since the turret may be dark against a window.
     darkest, lightest, *_ = cv2.minMaxLoc(grey[_MIDDLE, _MIDDLE])
@@ -128,7 +129,7 @@ def match_spot(
         return None
     centres = (spot * (_FARTHER + 1j * body.turret / abs(spot) * _ASIDE)).ravel().tolist()
     guesses = [Candidate(centre, 0.0, BLACK, bare=True) for centre in centres]
-    matches = [reader.read(image, viewpoint, guess, []).match for guess in guesses]
+    matches = [reader.read(image, viewpoint, guess, _NOBODY).match for guess in guesses]
     if max(matches) < SURE_MATCH:
         return None
     return _body_at(image, viewpoint, centres[matches.index(max(matches))], 0.0)

@@ -16,7 +16,7 @@ import numpy as np
 
 from vision.body import Body
 from vision.colour import TO_LINEAR
-from vision.compiled import Codes, Mask, Offsets, Plane, compiled, single
+from vision.compiled import Codes, Complexes, Mask, Offsets, Plane, compiled, single
 from vision.field import Field
 from vision.robots.candidate import Candidate
 from vision.robots.hiding import in_front_of
@@ -83,7 +83,7 @@ class TurretReader:
         self._patterns, self._bits = _standardised(cells), _standardised(cells[:, _IS_BIT])
 
     def read(
-        self, image: np.ndarray, viewpoint: Viewpoint, candidate: Candidate, others: list[complex]
+        self, image: np.ndarray, viewpoint: Viewpoint, candidate: Candidate, others: Complexes
     ) -> Turret:
         """The turret on this body. Robots at the `others` may hide some of it."""
         body, centre = viewpoint.body, candidate.centre
