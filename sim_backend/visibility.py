@@ -19,7 +19,7 @@ class Visibility:
 
     def __init__(self, field: Field) -> None:
         self._field, self._body, body = field, field.body, field.body
-        self._heights = np.array([[body.height], [body.height], [body.height + body.turret / 2]])
+        self._heights = np.array([[body.height], [body.height], [body.turret_middle]])
         # The line of sight to each point dips below a turret's top at this share of the way.
         self._dips = (field.lens_height - body.turret_top) / (field.lens_height - self._heights)
         self._all_shown_from = np.inf

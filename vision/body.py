@@ -20,6 +20,10 @@ class Body(NamedTuple):
     clearance: float
 
     @property
+    def turret_middle(self) -> float:
+        return self.height + self.turret / 2
+
+    @property
     def turret_top(self) -> float:
         return self.height + self.turret
 

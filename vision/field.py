@@ -35,7 +35,7 @@ class Field:
     @property
     def turret_drop(self) -> float:
         """How far the middle of a turret is below the lens."""
-        return self.lens_height - self.body.height - self.body.turret / 2
+        return self.lens_height - self.body.turret_middle
 
     @property
     def steepest(self) -> float:

@@ -157,7 +157,7 @@ class CameraConfig(Part[CameraSection]):
     def sight_warning(self, body: Body) -> str | None:
         """For a camera that was meant to see all round, and does not."""
         bare = self.unmasked().field(body)
-        lost = 360 - bare.degrees_showing(_FAR_RADII, body.height + body.turret / 2).sum()
+        lost = 360 - bare.degrees_showing(_FAR_RADII, body.turret_middle).sum()
         if lost and self._looks_down:
             return (
                 f"looking down, this lens misses a tag {_FAR_RADII * body.radius:.2g} m away "

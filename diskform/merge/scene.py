@@ -90,7 +90,7 @@ def _body(team: Team, robot: int, stamp: Any) -> SceneUpdate:
     colour = {"r": red / 255, "g": green / 255, "b": blue / 255, "a": 1}
     middle, ends = _pose((body.height + body.clearance) / 2), {"bottom_scale": 1, "top_scale": 1}
     turret = {
-        "pose": _pose(body.height + body.turret / 2),
+        "pose": _pose(body.turret_middle),
         "size": dict.fromkeys("xyz", body.turret),
     }
     label = {"pose": _pose(body.turret_top + body.turret / 2), "font_size": body.turret / 2}

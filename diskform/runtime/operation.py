@@ -1,5 +1,6 @@
 """Keep one real robot's loop going until it is stopped or a device is lost for good."""
 
+import gc
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -72,4 +73,15 @@ def operate(
         loop = RobotLoop(
             perception, controller, drive, operator, LatencyMonitor(robot), time, scanners
         )
-        yield Operation(team, loop, lambda: camera.ended)
+        with _short_garbage_collections():
+            yield Operation(team, loop, lambda: camera.ended)
+
+
+@contextmanager
+def _short_garbage_collections() -> Iterator[None]:
+    """Python would now and then look through all that is loaded, which takes many frames' time."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()

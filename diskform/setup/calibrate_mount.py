@@ -64,9 +64,7 @@ def measure(
         turrets += found
 
     centres = np.array([turret.centre for turret in turrets])
-    mount = mount_fit.rough_mount(
-        centres, spots, body.height + body.turret / 2, turrets[0].mirrored
-    )
+    mount = mount_fit.rough_mount(centres, spots, body.turret_middle, turrets[0].mirrored)
     for _ in range(3):
         edges = [_edge_rays(lens, mount, body, *pair) for pair in zip(images, turrets, strict=True)]
         usable = [index for index, rays in enumerate(edges) if rays is not None]

@@ -66,7 +66,8 @@ def appearance(picture: Picture, slopes: Singles, seen: Mask) -> Appearance:
     of_floor = of_solids
     for second in range(2):
         for n, cell in enumerate(some):
-            wall = max(hanging[cell], hanging[max(cell - _SKIRTING_ROWS * COLUMNS, 0)])
+            higher = max(int(cell) - _SKIRTING_ROWS * COLUMNS, 0)
+            wall = max(hanging[cell], hanging[higher])
             doubt = max(wall, second * _solid(of_solids[bins[cell]], of_floor[bins[cell]]))
             weights[n] = clear[cell] * (1 - doubt) ** 2 * max(slopes[cell // COLUMNS], 0) ** 3
         of_floor = histogram.density(bins, some, weights)

@@ -102,7 +102,7 @@ def _averaged(samples: Codes, seen: Mask, shear: Plane, sweep: float) -> Picture
     colours, clear = np.empty((3, len(seen), COLUMNS), single), np.empty(seen.shape, single)
     for row in range(len(seen)):
         for column in range(COLUMNS):
-            first = 2 * column - np.int32(np.rint(single(sweep) * shear[row, column]))
+            first = 2 * column - int(np.rint(single(sweep) * shear[row, column]))
             left, right = _round_the_turn(first), _round_the_turn(first + 1)
             codes = blend(pixel(samples, row, left), pixel(samples, row, right), 0.5)
             x, y, light = shade_of(codes)

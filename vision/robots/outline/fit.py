@@ -23,6 +23,7 @@ from vision.shades import Triple, shade_of
 
 # The prior σ of each of the six numbers. The tilt's own doubt is added to the pitch's.
 _SIGMAS = np.array([0.3, 0.3, np.radians(0.1), np.radians(1.5), 0.015, 0.03])
+_Counts = tuple[int, int, int, int, int]
 
 
 class Fit(NamedTuple):
@@ -69,7 +70,7 @@ def _fitted(
     candidate: tuple[complex, Triple, bool, int],
     others: Complexes,
     pitches: Triple,
-) -> tuple[Triple, Triple, tuple[int, ...], tuple[float, ...]]:
+) -> tuple[Triple, Triple, _Counts, tuple[float, ...]]:
     """`pitches` are where to start, and the prior's mean and σ. It gives no arrays, which are slow
     to hand back: only the colour and its shade, the counts of `Evidence`, and five of the numbers.
     """

@@ -183,7 +183,7 @@ def _edge_of(seed: Any) -> _Edge:
 def _likeness(edge: _Edge, picture: Codes, free: Mask, cell: complex) -> tuple[float, bool]:
     """From 0 to 1, and whether the cell is free. It is its columns inward, plus i times its row."""
     row = int(cell.imag)
-    column = np.uint32(edge.column + edge.inward * cell.real + COLUMNS + 0.5) % np.uint32(COLUMNS)
+    column = unsigned(edge.column + edge.inward * cell.real + COLUMNS + 0.5) % unsigned(COLUMNS)
     if not (0 <= row < len(free) and free[unsigned(row), column]):
         return 0.0, False
     unlike = distance(shade_of(pixel(picture, row, column)), edge.shade)

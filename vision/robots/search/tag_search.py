@@ -97,7 +97,7 @@ def _pooled(picture: Codes, usable: Mask) -> np.ndarray:
 def read_spot(image: np.ndarray, viewpoint: Viewpoint, spot: complex) -> TaggedTurret | None:
     """The turret near `spot`, placed by the size of its tag, if it has one at the right height."""
     body, toward = viewpoint.body, spot / abs(spot)
-    drop = viewpoint.lens_height - body.height - body.turret / 2
+    drop = viewpoint.lens_height - body.turret_middle
     distance, side = abs(spot) - body.turret / 2, _CROP_TURRETS * body.turret
     crop, _ = view(image, viewpoint, spot, 0.0, _NOBODY, _CROP_TURRETS, _CROP_PX)
     grey = cv2.cvtColor(crop, cv2.COLOR_BGR2GRAY)
