@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 from pathlib import Path
@@ -41,6 +42,9 @@ def test_a_program_can_lead_a_real_robot(tmp_path):
                 if rig.motors.commanded == pytest.approx([0.05, 0.05], abs=1e-3):
                     break
             assert all(rig.motors.commanded)
+            # Or a garbage collection would look through them all, in the middle of a step.
+            assert gc.get_freeze_count() > 10 * len(gc.get_objects())
+        assert not gc.get_freeze_count()
         assert rig.seconds_until(moving=False, limit=5) < 5
 
 

@@ -104,6 +104,22 @@ def test_following_is_as_exact_as_searching_and_a_newcomer_is_soon_found():
         assert len(followed) == len(others) or 5 < frame < 10
 
 
+@pytest.mark.parametrize(
+    "front, lost, partial, at_once",
+    [(5, (8, 120), False, True), (3, (5.5, 13), True, True), (5, (8, 9), True, False)],
+    ids=["whole", "near", "far"],
+)
+def test_a_lost_robot_is_searched_for_at_once_unless_it_was_far_and_partly_hidden(
+    front, lost, partial, at_once
+):
+    """A search would also find the newcomer, robot 4."""
+    painter, tracking, me = renderer(), detector(), State(1, 0j, 0.0)
+    before = tracking.detect(painter.render(me, [at(2, front, 0), at(3, *lost)]), 0.0)
+    assert [seen.partial for seen in before if seen.id == 3] == [partial]
+    after = tracking.detect(painter.render(me, [at(2, front, 0), at(4, 6, -120)]), 1 / 15)
+    assert (4 in [seen.id for seen in after]) == at_once
+
+
 def test_a_robot_keeps_its_name_while_its_tag_is_blanked():
     painter, finder, names = renderer(team="lattice12"), detector(team="lattice12"), []
     for frame in range(45):
