@@ -60,7 +60,10 @@ def allocating(function: Function) -> Function:
 
 
 def compiled(function: Function) -> Function:
-    """For one that Python calls. Other threads run meanwhile."""
+    """For one that Python calls. Other threads run meanwhile.
+
+    It must not return a `NamedTuple`, since Numba crashes if Ctrl-C comes while it makes one.
+    """
     folder, before = _cache_folder(), numba.config.CACHE_DIR
     # Numba would notice a change to the function's own file, but not to what that imports.
     if folder:

@@ -11,10 +11,9 @@ from numba.core import event
 
 from diskform.config.choices import Sensor
 from diskform.simulation.lockstep import Lockstep
-from tests.support import detector, play, scenario
+from tests.support import ORIGIN, at, detector, play, renderer, scenario
 from vision import compiled
-from vision.robots.turret.patch import view
-from vision.robots.viewpoint import Viewpoint
+from vision.floor.scanner import FloorScanner
 from vision.shades import picked
 
 START = """
@@ -71,16 +70,30 @@ def test_a_frame_may_be_read_only_or_a_view():
     assert detector().detect(frozen) == detector().detect(image[..., :3]) == []
 
 
-def test_ctrl_c_while_a_result_is_handed_back_is_still_ctrl_c():
+def test_ctrl_c_is_still_ctrl_c_wherever_in_numba_it_lands():
+    """Numba runs a little Python to hand back each result, and a signal may be taken there."""
+
     def interrupt(frame, event, argument):
         if event == "call" and "numba" in Path(frame.f_code.co_filename).parts:
-            raise KeyboardInterrupt
+            calls.append(frame.f_code.co_name)
+            if len(calls) == last:
+                raise KeyboardInterrupt
 
-    arguments = Viewpoint.of(detector().field), 1 + 0j, 0.0, np.zeros(0, complex), 1.7, 8
-    view(image := np.zeros((9, 9, 3), np.uint8), *arguments)
-    sys.setprofile(interrupt)
+    def perceive():
+        scanner.scan(image, finder.detect(image), pose=(0.1 + 0j, 0.0))
+
+    finder, image = detector(), renderer().render(ORIGIN, [at(2, 4, 0)])
+    scanner, calls, last = FloorScanner(finder.field), [], 0
+    scanner.scan(image, [], pose=(0j, 0.0))
+    perceive()
     try:
-        with pytest.raises(KeyboardInterrupt):
-            view(image, *arguments)
+        sys.setprofile(interrupt)
+        perceive()
+        assert len(calls) > 20
+        for last in range(1, len(calls) + 1):  # noqa: B007
+            calls.clear()
+            sys.setprofile(interrupt)
+            with pytest.raises(KeyboardInterrupt):
+                perceive()
     finally:
         sys.setprofile(None)

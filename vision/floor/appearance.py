@@ -48,9 +48,15 @@ class Appearance(NamedTuple):
     brightness: float
 
 
-@compiled
 def appearance(picture: Picture, slopes: Singles, seen: Mask) -> Appearance:
     """`slopes` and `seen` are the grid's."""
+    return Appearance(*_fields(picture, slopes, seen))
+
+
+@compiled
+def _fields(
+    picture: Picture, slopes: Singles, seen: Mask
+) -> tuple[Planes, Plane, Plane, Plane, Plane, float]:
     colours = picture.colours
     smooth = blurred(colours[0], 3, 2), blurred(colours[1], 3, 2), blurred(colours[2], 3, 2)
     steps, edges = _edges(smooth, picture.clear)
@@ -86,9 +92,7 @@ def appearance(picture: Picture, slopes: Singles, seen: Mask) -> Appearance:
         rare[n] = (
             commonness * single(-1 / math.log(1e3)) * clear[n] if commonness < 0 else single(0)
         )
-    return Appearance(
-        steps, edges, tall, solid.reshape(tall.shape), rare.reshape(tall.shape), brightness
-    )
+    return steps, edges, tall, solid.reshape(tall.shape), rare.reshape(tall.shape), brightness
 
 
 @inlined

@@ -78,7 +78,7 @@ class Grid:
     def picture(self, image: np.ndarray, robots: Sequence[complex], sweep: float) -> Picture:
         """`robots` are in metres. `sweep` is the angle turned while the rows were read out."""
         samples = picked(np.ascontiguousarray(image), self._offsets)
-        picture = _averaged(samples, self.seen, self._shear, sweep)
+        picture = Picture(*_averaged(samples, self.seen, self._shear, sweep))
         body, lens = self.field.body, self.field.lens_height
         # A robot is three cylinders, each a little larger than life: body, turret and mast.
         for radius, low, high in (
@@ -98,7 +98,7 @@ class Grid:
 
 
 @compiled
-def _averaged(samples: Codes, seen: Mask, shear: Plane, sweep: float) -> Picture:
+def _averaged(samples: Codes, seen: Mask, shear: Plane, sweep: float) -> tuple[Planes, Plane]:
     colours, clear = np.empty((3, len(seen), COLUMNS), single), np.empty(seen.shape, single)
     for row in range(len(seen)):
         for column in range(COLUMNS):
@@ -112,7 +112,7 @@ def _averaged(samples: Codes, seen: Mask, shear: Plane, sweep: float) -> Picture
             clear[row, column] = (
                 lit & seen[row, unsigned(left >> 1)] & seen[row, unsigned(right >> 1)]
             )
-    return Picture(colours, clear)
+    return colours, clear
 
 
 @inlined

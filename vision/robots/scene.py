@@ -94,6 +94,8 @@ class Scene:
         return self._turret(disk.candidate, self._centres).id
 
     def _candidates(self, seeds: Seeds, picture: np.ndarray) -> list[Candidate]:
+        if not len(seeds):
+            return []
         free = self._free_cells()
         return self._finder.search.candidates(seeds, picture, free, self.viewpoint, self.tilt)
 
@@ -196,7 +198,8 @@ class Scene:
 
     def _level(self, candidates: Sequence[Candidate]) -> list[Candidate]:
         """Take up the tilt that has been learnt. That moves the disks, and these candidates."""
-        change = self.tilt.correction - self.viewpoint.tilt
+        if not (change := self.tilt.correction - self.viewpoint.tilt):
+            return list(candidates)
         self.viewpoint = self.viewpoint.moving(self.tilt.correction, self.viewpoint.sweep)
         drop = self.viewpoint.lens_height - self._body.height / 2
         for disks in (self.disks, self._provisional):

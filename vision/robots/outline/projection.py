@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vision.compiled import Complexes, Floats, compiled, inlined
+from vision.compiled import Complexes, Floats, allocating, inlined
 from vision.numerics import length, turned
 from vision.robots.hiding import is_hidden
 from vision.robots.outline.outline import COUNT, ON_BASE, ON_SIDE, OUTWARD, UNHIDDEN, point_on
@@ -38,7 +38,7 @@ class Projection(NamedTuple):
     trust: np.ndarray
 
 
-@compiled
+@allocating
 def project(
     viewpoint: Viewpoint, centre: complex, bare: bool, hidden: int, state: Floats, front: Complexes
 ) -> Projection:
