@@ -1,5 +1,7 @@
-"""Fits the weights in `vision/floor/cues.py` to the furnished clips that are not set aside,
-and to a few of our own, whose plain walls and skirting boards give no parallax.
+"""Fits the weights in `vision/floor/cues.py` to the furnished clips that are not set aside.
+
+Those for a moving robot are also fitted to a few clips of our own, whose plain walls give no
+parallax. Those for a standing one are not, since they would then take more floor for solids.
 
 The truth gives only each sector's nearest solid. So an edge well short of it is no foot, and of
 the edges at about its range, the two that the fit likes best are taken to be feet.
@@ -77,9 +79,9 @@ def last_after(clip: Clip, earlier: int | None) -> tuple[FloorScanner, Evidence,
 
 
 def main() -> None:
-    clips, columns = [*furnished(), *map(simulated, _OWN_SEEDS)], []
+    theirs, ours, columns = list(furnished()), list(map(simulated, _OWN_SEEDS)), []
     # A running robot compares frames from 0.04 m to 0.17 m apart.
-    for earlier in ([None], [0, 0, 2]):
+    for clips, earlier in ((theirs, [None]), (theirs + ours, [0, 0, 2])):
         cases = [last_after(clip, frame) for clip in clips for frame in earlier]
         cases = [case for case in cases if (case[1].moved is None) == (None in earlier)]
         parts = zip(*(samples(*case, number) for number, case in enumerate(cases)), strict=True)

@@ -16,19 +16,19 @@ from vision.numerics import clipped, log
 
 # Each cue's weight in the log odds: from one picture, and once the robot has moved.
 WEIGHTS = {
-    "prior": (-0.78, 5.72),
-    "change of hue": (0.53, 0.70),
-    "rare": (1.36, 1.57),
-    "rare higher up": (1.97, 0.82),
-    "rare far up": (-0.64, -1.52),
-    "rare below": (-4.20, -4.43),
-    "clean line": (0.96, 1.04),
-    "wall above": (4.18, 4.05),
-    "skirting": (2.24, 2.66),
-    "side": (5.13, 3.88),
-    "side below": (-3.83, -2.13),
+    "prior": (-1.60, 5.73),
+    "change of hue": (0.44, 0.70),
+    "rare": (2.07, 1.57),
+    "rare higher up": (0.98, 0.81),
+    "rare far up": (-0.27, -1.53),
+    "rare below": (-3.04, -4.43),
+    "clean line": (1.01, 1.04),
+    "wall above": (2.57, 4.05),
+    "skirting": (2.74, 2.66),
+    "side": (5.31, 3.89),
+    "side below": (-3.72, -2.13),
     "raised": (0.00, 1.55),
-    "flat above": (0.00, -6.88),
+    "flat above": (0.00, -6.91),
 }
 _WEIGHTS = np.array(list(WEIGHTS.values()), single).T
 
