@@ -16,19 +16,19 @@ from vision.numerics import clipped, log
 
 # Each cue's weight in the log odds: from one picture, and once the robot has moved.
 WEIGHTS = {
-    "prior": (-1.60, 5.73),
-    "change of hue": (0.44, 0.70),
-    "rare": (2.07, 1.57),
-    "rare higher up": (0.98, 0.81),
-    "rare far up": (-0.27, -1.53),
-    "rare below": (-3.04, -4.43),
-    "clean line": (1.01, 1.04),
-    "wall above": (2.57, 4.05),
-    "skirting": (2.74, 2.66),
-    "side": (5.31, 3.89),
-    "side below": (-3.72, -2.13),
-    "raised": (0.00, 1.55),
-    "flat above": (0.00, -6.91),
+    "prior": (-1.81, 5.55),
+    "change of hue": (0.42, 0.70),
+    "rare": (2.04, 1.54),
+    "rare higher up": (0.96, 0.84),
+    "rare far up": (-0.16, -1.40),
+    "rare below": (-2.92, -4.32),
+    "clean line": (1.04, 1.05),
+    "wall above": (2.57, 4.03),
+    "skirting": (2.71, 2.61),
+    "side": (5.32, 3.93),
+    "side below": (-3.78, -2.24),
+    "raised": (0.00, 1.53),
+    "flat above": (0.00, -7.03),
 }
 _WEIGHTS = np.array(list(WEIGHTS.values()), single).T
 

@@ -6,7 +6,8 @@ from vision.compiled import Integers, Plane, Singles, allocating, single, unsign
 
 # For each part of a colour: its bins, how many of them make one unit, and the smoothing's σ in
 # bins. They are centred on the floor's colour, and the outermost take all that lies beyond.
-_BINS, _SCALES = (20, 20, 32), (24, 24, 10)
+# With fewer, a vivid floor's own variations would share those with the walls.
+_BINS, _SCALES = (32, 32, 32), (24, 24, 10)
 _SIGMAS = np.array([[0.8], [0.8], [1.2]])
 _REACH = 2
 _KERNELS = np.exp(-0.5 * (np.arange(-_REACH, _REACH + 1) / _SIGMAS) ** 2)
