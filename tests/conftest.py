@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -12,6 +13,8 @@ from tests.proxy import DelayingProxy
 
 # The tests already run one process on each core. These must be set before the libraries load.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OPENCV_FOR_THREADS_NUM"] = "1"
+# With so much loaded, frequent garbage collections would take a fifteenth of the time.
+gc.set_threshold(50_000)
 
 # The same examples on every run, and no limit on their time.
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
