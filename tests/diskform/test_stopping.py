@@ -7,13 +7,17 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing, suppress
+from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.request import Request, urlopen
 
 import pytest
 
 from benchmarks.stopping import FATAL, PASSING, driving_robot
 from firmware_bridge.drivers.registry import DRIVERS
+from vision.cameras.streaming import Streaming
 
 # Generous, yet short of the slowest board's own timeout, so that only our software can meet it.
 PATIENCE = 1.5
@@ -148,3 +152,23 @@ with signals_interrupt():
 """
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (result.stdout, result.stderr) == ("cleaned up\n", "")
+
+
+def test_ctrl_c_is_still_ctrl_c_wherever_in_the_wait_for_a_frame_it_lands():
+    def interrupt(frame, event, argument):
+        events.append(event)
+        if len(events) == last:
+            raise KeyboardInterrupt
+
+    source = SimpleNamespace(mode=None, grab=lambda: time.sleep(0.05), close=lambda: None)
+    for last in count(1):
+        events = []
+        with closing(Streaming(lambda: source)) as camera, suppress(KeyboardInterrupt):
+            sys.setprofile(interrupt)
+            try:
+                camera.read(0.001)
+            finally:
+                sys.setprofile(None)
+        if len(events) < last:
+            break
+    assert last > 3

@@ -3,12 +3,16 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import TypeVar
 
 from vision.cameras.camera import Exposure, Frame, Source
 from vision.errors import CameraError, FootageEndedError, ImageError
 
 # A lost camera is tried this often.
 _REOPEN_SECONDS = 0.5
+
+Item = TypeVar("Item")
 
 
 class Streaming:
@@ -22,25 +26,24 @@ class Streaming:
         source = open_source()
         self.mode = source.mode
         self.ended: str | None = None
-        self._newest: Frame | None = None
+        # Each holds at most one. Unlike a wait on a lock, a wait on them is safe from Ctrl-C.
+        self._newest: SimpleQueue[Frame] = SimpleQueue()
+        self._wanted: SimpleQueue[Exposure] = SimpleQueue()
         self._fault: str | None = None
-        self._wanted: Exposure | None = None
-        self._arrived, self._closing = threading.Condition(), threading.Event()
+        self._closing = threading.Event()
         self._thread = threading.Thread(target=self._stream, args=[source], daemon=True)
         self._thread.start()
 
     def read(self, timeout: float) -> Frame | None:
-        with self._arrived:
-            self._arrived.wait_for(lambda: self._newest is not None, timeout)
-            frame, self._newest = self._newest, None
+        frame = _taken(self._newest, timeout)
         if frame is None and (fault := self.ended or self._fault):
             raise CameraError(fault)
         return frame
 
     def expose(self, exposure: Exposure) -> None:
         """The thread passes it on, since a USB camera may take long over it."""
-        with self._arrived:
-            self._wanted = exposure
+        _taken(self._wanted)
+        self._wanted.put(exposure)
 
     def close(self) -> None:
         self._closing.set()
@@ -50,9 +53,7 @@ class Streaming:
         while not self._closing.is_set():
             try:
                 source = source or self._open_source()
-                with self._arrived:
-                    wanted, self._wanted = self._wanted, None
-                if wanted:
+                if wanted := _taken(self._wanted):
                     source.expose(wanted)
                 frame = source.grab()
             except (FootageEndedError, ImageError) as error:
@@ -64,10 +65,17 @@ class Streaming:
                 source = None
                 self._closing.wait(_REOPEN_SECONDS)
                 continue
-            with self._arrived:
-                self._newest, self._fault = frame, None
-                self._arrived.notify()
+            _taken(self._newest)
+            self._fault = None
+            self._newest.put(frame)
         _close(source)
+
+
+def _taken(queue: SimpleQueue[Item], timeout: float = 0.0) -> Item | None:
+    try:
+        return queue.get(timeout=timeout)
+    except Empty:
+        return None
 
 
 def _close(source: Source | None) -> None:

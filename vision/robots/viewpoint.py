@@ -62,6 +62,7 @@ def seen_at(viewpoint: Viewpoint, ground: complex, z: float) -> tuple[complex, b
 
 @inlined
 def linearised(viewpoint: Viewpoint, ground: complex, z: float) -> tuple[Local, bool]:
+    """`seen_at`, with the pixel's motion."""
     drop, tilt, usable = viewpoint.lens_height - z, viewpoint.tilt, viewpoint.usable
     ground, drop = ground + tilt * drop, drop - (ground * tilt.conjugate()).real
     reach = length(ground)
