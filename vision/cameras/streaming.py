@@ -1,9 +1,10 @@
 """Makes a camera of any source: always the newest frame, and a lost device is opened again."""
 
 import threading
+import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from vision.cameras.camera import Exposure, Frame, Source
@@ -26,24 +27,26 @@ class Streaming:
         source = open_source()
         self.mode = source.mode
         self.ended: str | None = None
-        # Each holds at most one. Unlike a wait on a lock, a wait on them is safe from Ctrl-C.
-        self._newest: SimpleQueue[Frame] = SimpleQueue()
-        self._wanted: SimpleQueue[Exposure] = SimpleQueue()
+        self._newest: deque[Frame] = deque(maxlen=1)
+        self._wanted: deque[Exposure] = deque(maxlen=1)
         self._fault: str | None = None
-        self._closing = threading.Event()
+        # Each frame releases it. Ctrl-C can break a wait on a Condition, but not on a bare lock.
+        self._arrived, self._closing = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._stream, args=[source], daemon=True)
         self._thread.start()
 
     def read(self, timeout: float) -> Frame | None:
-        frame = _taken(self._newest, timeout)
+        deadline = time.monotonic() + timeout
+        while not self._newest and (left := deadline - time.monotonic()) > 0:
+            self._arrived.acquire(timeout=left)
+        frame = _taken(self._newest)
         if frame is None and (fault := self.ended or self._fault):
             raise CameraError(fault)
         return frame
 
     def expose(self, exposure: Exposure) -> None:
         """The thread passes it on, since a USB camera may take long over it."""
-        _taken(self._wanted)
-        self._wanted.put(exposure)
+        self._wanted.append(exposure)
 
     def close(self) -> None:
         self._closing.set()
@@ -65,17 +68,16 @@ class Streaming:
                 source = None
                 self._closing.wait(_REOPEN_SECONDS)
                 continue
-            _taken(self._newest)
             self._fault = None
-            self._newest.put(frame)
+            self._newest.append(frame)
+            if self._arrived.locked():
+                self._arrived.release()
         _close(source)
 
 
-def _taken(queue: SimpleQueue[Item], timeout: float = 0.0) -> Item | None:
-    try:
-        return queue.get(timeout=timeout)
-    except Empty:
-        return None
+def _taken(held: deque[Item]) -> Item | None:
+    """Only one thread takes from each."""
+    return held.pop() if held else None
 
 
 def _close(source: Source | None) -> None:
