@@ -3,7 +3,7 @@
 import inspect
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeGuard, cast
@@ -19,6 +19,7 @@ from diskform.runtime.controllers import PAPER_GAIN, ControlLaw, chosen_law
 from diskform.runtime.operator_input import OperatorInput
 from diskform.runtime.own_law import Factory
 from diskform.runtime.saved_orders import SavedOrders
+from diskform.runtime.stop_signals import ctrl_c_interrupts
 from firmware_bridge.drive import Drive
 from firmware_bridge.driver import Driver
 from vision.robots.detector import Detector
@@ -34,11 +35,13 @@ def paper_law(team: Team, me: int, gain: float = PAPER_GAIN) -> memoryless.Law:
     return memoryless.paper_law(team.shape, me, gain)
 
 
+@ctrl_c_interrupts()
 def detector(team: Team, robot: Robot) -> Detector:
     """Its `detect(image, time=None)` takes B, G, R pixels and returns a list of Sighting."""
     return robot.detector(team)
 
 
+@ctrl_c_interrupts()
 def simulate(
     team: Team,
     robot: Robot | None = None,
@@ -93,11 +96,15 @@ def operate(
     barrier: bool = True,
 ) -> Iterator[operation.Operation]:
     """As `diskform run`. The robot drives while the result's `steps()` is iterated."""
-    control = ControlLaw.tuned(team, robot.vehicle(team), chosen_law(law, barrier))
-    controller = control.controller(robot.id_in(team))
-    with operation.operate(
-        team, _with(robot, driver), controller, OperatorInput(time, SavedOrders(robot.path))
-    ) as running:
+    with ExitStack() as stack:
+        # Only while it starts, since the caller may catch KeyboardInterrupt within its block.
+        with ctrl_c_interrupts():
+            control = ControlLaw.tuned(team, robot.vehicle(team), chosen_law(law, barrier))
+            controller = control.controller(robot.id_in(team))
+            operator = OperatorInput(time, SavedOrders(robot.path))
+            running = stack.enter_context(
+                operation.operate(team, _with(robot, driver), controller, operator)
+            )
         yield running
 
 

@@ -25,7 +25,8 @@ _GUARD_GONE = "the guard process has died, so nothing would stop the wheels. Sta
 class Link:
     """After `connect`, a failing board raises nothing: it is told to stop and `fault` says why.
 
-    `sent` is what the board was last told, which the `monitor` may have changed.
+    `sent` is what the board was last told, which the `monitor` may have changed. The `interlock`
+    is asked before every command that would turn a wheel, and may refuse it.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class Link:
         self._halt: str | None = None
         self._turning = False
         self.monitor = monitor
+        self.interlock: Callable[[], bool] = lambda: True
         self.battery = BatteryMonitor(wiring.low_voltage or kind.low_voltage)
         self.sent = [0.0] * wiring.wheels
         self.fault: str | None = "not connected"
@@ -122,7 +124,8 @@ class Link:
         if self._driver is None or self.fault:
             return
         monitor = self.monitor
-        self.sent = monitor.shape(speeds, intended or speeds)
+        shaped = monitor.shape(speeds, intended or speeds)
+        self.sent = shaped if any(shaped) and self.interlock() else [0.0] * len(shaped)
         # A speed of zero brakes, but it is held by an encoder that may be lying.
         braking = self._turning and not (
             monitor.runaway or monitor.blocked or monitor.pushed_by_hand

@@ -10,6 +10,7 @@ import typer
 from diskform.cli import calibrate_lens, options, terminal
 from diskform.cli.usage_examples import example
 from diskform.errors import UsageError
+from diskform.runtime.stop_signals import ctrl_c_interrupts
 
 if TYPE_CHECKING:
     from diskform.config.robot import Robot
@@ -23,6 +24,7 @@ app.command(epilog=example("calibrate lens"))(calibrate_lens.lens)
 
 
 @app.command(epilog=example("calibrate mount"))
+@ctrl_c_interrupts()
 def mount(
     team: options.TeamOption,
     robot: options.RobotOption,
@@ -56,6 +58,7 @@ def mount(
 
 
 @app.command(epilog=example("calibrate colors"))
+@ctrl_c_interrupts()
 def colors(team: options.TeamOption, robot: options.RobotOption) -> None:
     """Learn the team's colours under this room's light, from robots named by their tags."""
     from diskform.config.schema import hex_colour
@@ -67,6 +70,7 @@ def colors(team: options.TeamOption, robot: options.RobotOption) -> None:
 
 
 @app.command(epilog=example("calibrate wheels"))
+@ctrl_c_interrupts()
 def wheels(team: options.TeamOption, robot: options.RobotOption) -> None:
     """Find swapped or reversed wheels, their size, lag and braking. The robot moves."""
     from diskform.setup import calibrate_wheels as step
@@ -91,6 +95,7 @@ def wheels(team: options.TeamOption, robot: options.RobotOption) -> None:
 
 
 @app.command(epilog=example("calibrate mask"))
+@ctrl_c_interrupts()
 def mask(team: options.TeamOption, robot: options.RobotOption) -> None:
     """Mask the ribbon, the struts and whatever else turns with the camera. The robot turns once."""
     from diskform.config.robot import load_robot

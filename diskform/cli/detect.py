@@ -11,6 +11,7 @@ import typer
 
 from controller.sighting import Sighting
 from diskform.cli import options, terminal
+from diskform.runtime.stop_signals import ctrl_c_interrupts
 
 if TYPE_CHECKING:
     from controller.scan import Scan
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 _SIZES_CHECKED_IN = 8
 
 
+@ctrl_c_interrupts()
 def detect(
     images: Annotated[list[str], typer.Argument(metavar="IMAGE...", show_default=False)],
     team: options.TeamOption,

@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 from diskform.cli import options, terminal
+from diskform.runtime.stop_signals import ctrl_c_interrupts, signals_interrupt
 
 
+@ctrl_c_interrupts()
 def doctor(
     robot: Annotated[
         str | None, typer.Option(metavar="FILE", help="Check this robot's devices.")
@@ -20,7 +22,6 @@ def doctor(
     """List cameras and ports, and check that a robot is ready to run."""
     from diskform.config.robot import load_robot
     from diskform.config.team import load_team
-    from diskform.runtime.devices import signals_interrupt
     from diskform.setup.doctor_camera import cameras, check_camera, check_lidar
     from diskform.setup.doctor_drive import check_drive
     from diskform_files.errors import FileError

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from diskform.cli import options, terminal
+from diskform.runtime.stop_signals import ctrl_c_interrupts
 
 if TYPE_CHECKING:
     from controller.situation import Command
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 _MOST_LISTED = 8
 
 
+@ctrl_c_interrupts()
 def replay(
     log: Annotated[Path, typer.Argument(metavar="LOG", show_default=False)],
     sightings: Annotated[

@@ -12,11 +12,13 @@ import typer
 from diskform.cli import options, terminal
 from diskform.config.choices import LIVE_PORT, LOOPBACK, Frames, Law
 from diskform.errors import UsageError
+from diskform.runtime.stop_signals import ctrl_c_interrupts, signals_interrupt
 
 if TYPE_CHECKING:
     from diskform.runtime.loop import Step
 
 
+@ctrl_c_interrupts()
 def run(
     team: options.TeamOption,
     robot: options.RobotOption,
@@ -57,7 +59,7 @@ def run(
     """Drive one real robot until stopped. Any --web option serves the live page."""
     from diskform.config.robot import load_robot
     from diskform.config.team import load_team
-    from diskform.runtime import devices, operation
+    from diskform.runtime import operation
     from diskform.runtime.controllers import ControlLaw, chosen_law
     from diskform.runtime.operator_input import STARTED_STOPPED, OperatorInput
     from diskform.runtime.saved_orders import SavedOrders, state_folder
@@ -92,7 +94,7 @@ def run(
     # The wheels are on the inner stack, and so are the first thing closed.
     with (
         suppress(KeyboardInterrupt),
-        devices.signals_interrupt(),
+        signals_interrupt(),
         ExitStack() as outputs,
         ExitStack() as hardware,
     ):

@@ -10,12 +10,14 @@ from diskform.cli import options, terminal
 from diskform.cli.scenario_options import ScenarioOptions, with_scenario_options
 from diskform.config.choices import LIVE_PORT, Frames, Sensor
 from diskform.errors import UsageError
+from diskform.runtime.stop_signals import ctrl_c_interrupts
 
 if TYPE_CHECKING:
     from diskform.simulation.scenario import Scenario
 
 
 @with_scenario_options()
+@ctrl_c_interrupts()
 def sim(
     given: ScenarioOptions,
     seconds: Annotated[

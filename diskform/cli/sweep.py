@@ -10,11 +10,13 @@ import typer
 from diskform.cli import options, terminal
 from diskform.cli.scenario_options import ScenarioOptions, with_scenario_options
 from diskform.config.choices import Sensor
+from diskform.runtime.stop_signals import ctrl_c_interrupts
 
 _FAILURES_SHOWN = 10
 
 
 @with_scenario_options(sensor=Sensor.BEARINGS)
+@ctrl_c_interrupts()
 def sweep(
     given: ScenarioOptions,
     seeds: Annotated[int, typer.Option(min=1, max=100_000, help="How many random starts.")] = 50,

@@ -1,12 +1,10 @@
 """A real robot's devices, opened from its file and closed safely whatever happens."""
 
 import math
-import signal
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from types import FrameType
 
 from diskform.config.robot import Robot
 from diskform.ros.base import NoPort
@@ -14,6 +12,8 @@ from diskform.ros.camera import RosCamera
 from diskform.ros.guard import base_guard
 from diskform.ros.laser_scan import LidarMount
 from diskform.ros.lidar import RosLidar
+from diskform.runtime.stop_signals import may_drive
+from diskform.runtime.stop_signals import signals_interrupt as signals_interrupt
 from firmware_bridge.drive import Drive
 from firmware_bridge.errors import LinkError
 from firmware_bridge.guard import Guard
@@ -23,7 +23,6 @@ from vision.cameras.opening import ROS_PREFIX, open_camera
 from vision.cameras.streaming import Streaming
 from vision.errors import CameraError, ImageError
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _NO_GUARD = "the guard process did not reach it, so nothing would stop the wheels. Try again."
 
 
@@ -78,6 +77,7 @@ def drive_of(robot: Robot) -> Iterator[Drive]:
         guard = stack.enter_context(closing(Guard() if config.is_serial else base_guard(*topics)))
         open_port = partial(SerialPort, path, baud) if config.is_serial else NoPort
         drive = config.build(open_port, time, guard)
+        drive.link.interlock = may_drive
         stack.callback(drive.link.close)
         key = "port" if config.is_serial else "namespace"
         try:
@@ -88,21 +88,3 @@ def drive_of(robot: Robot) -> Iterator[Drive]:
         except TimeoutError as error:
             raise LinkError(str(config.error(key, _NO_GUARD))) from error
         yield drive
-
-
-@contextmanager
-def signals_interrupt() -> Iterator[None]:
-    """SIGTERM and SIGHUP act as Ctrl-C does. Later ones are ignored, so that clean-up finishes."""
-
-    def interrupt(number: int, frame: FrameType | None) -> None:
-        for each in STOP_SIGNALS:
-            # Not SIG_IGN, under which Python prints an error for a signal that has already come.
-            signal.signal(each, lambda *_: None)
-        raise KeyboardInterrupt
-
-    before = {number: signal.signal(number, interrupt) for number in STOP_SIGNALS}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

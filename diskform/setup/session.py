@@ -9,6 +9,7 @@ import numpy as np
 
 from diskform.config.robot import Robot
 from diskform.runtime import devices
+from diskform.runtime.stop_signals import signals_interrupt
 from firmware_bridge.clock import Clock
 from firmware_bridge.drive import Drive
 from vision.cameras.camera import Camera
@@ -41,7 +42,7 @@ class RealSession:
 
 @contextmanager
 def real_session(robot: Robot, ask: Ask) -> Iterator[CalibrationSession]:
-    with devices.signals_interrupt(), devices.camera_of(robot) as camera:
+    with signals_interrupt(), devices.camera_of(robot) as camera:
         yield RealSession(robot, camera, ask)
 
 

@@ -10,12 +10,14 @@ import cv2
 
 from diskform.errors import UsageError
 from diskform.report.result import SeedResult
+from diskform.runtime.stop_signals import ctrl_c_interrupts
 from diskform.simulation.scenario import Scenario
 from diskform.simulation.simulate import LINGER_SECONDS, Watcher, simulate
 
 _CONNECT_SECONDS = 5
 
 
+@ctrl_c_interrupts()
 def play(scenario: Scenario, deadline: float, watchers: Iterable[Watcher] = ()) -> SeedResult:
     cv2.setNumThreads(1)
     run = simulate(scenario, limit=deadline + LINGER_SECONDS, watchers=watchers)

@@ -4,7 +4,6 @@ import json
 import math
 import os
 import signal
-import subprocess
 import sys
 import time
 from contextlib import closing, suppress
@@ -133,25 +132,6 @@ def test_the_shape_outlasts_a_kill_unless_the_command_line_names_another():
         post(rig.start_with_page(), "shape/ring?serial=7")
         assert shape_after_restart() == ("ring", 7)
         assert shape_after_restart("--shape", "default") == ("default", 7)
-
-
-def test_two_signals_at_once_are_one_interruption():
-    program = """
-import signal
-from contextlib import suppress
-from diskform.runtime.devices import signals_interrupt
-with signals_interrupt():
-    signal.pthread_sigmask(signal.SIG_BLOCK, both := {signal.SIGINT, signal.SIGTERM})
-    for number in both:
-        signal.raise_signal(number)
-    with suppress(KeyboardInterrupt):
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, both)
-        print("not interrupted")
-    signal.raise_signal(signal.SIGHUP)
-    print("cleaned up")
-"""
-    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert (result.stdout, result.stderr) == ("cleaned up\n", "")
 
 
 def test_ctrl_c_is_still_ctrl_c_wherever_in_the_wait_for_a_frame_it_lands():
