@@ -1,16 +1,19 @@
 """A law that is not ours, behind our speed limit and, if wanted, our barrier."""
 
+import cmath
 from collections.abc import Callable
 
 from controller.exit import Exit
 from controller.margins import Margins
-from controller.situation import Command, Phase, Situation, Vehicle, Wish
+from controller.situation import Command, Phase, Situation, Twist, Vehicle, Wish
 from controller.steer import wheels
 from controller.track.neighbours import Tracker
 from controller.track.odometry import Odometry
 
 # It gives a velocity in m/s, in the frame from which the last view was taken; or None to keep on.
 Rule = Callable[[Situation], complex | None]
+# A rule's velocity is first cut to so many m/s, so that it cannot overflow when put into radii.
+_FASTEST = 1e3
 
 
 class SuppliedController:
@@ -27,7 +30,10 @@ class SuppliedController:
     def steer(self, situation: Situation) -> Command:
         now = self._odometry.update(situation)
         if (velocity := self._rule(situation)) is not None:
-            self._velocity = velocity * now.viewpoint.facing
+            self._velocity = wheels.limited(velocity, _FASTEST) * now.viewpoint.facing
+        if not cmath.isfinite(self._velocity):
+            # The barrier would make some finite velocity of it. The loop stops for this one.
+            return Command(Twist(self._velocity), Phase.CUSTOM)
         if self._exit is None:
             twist = wheels.follow(self._velocity / now.pose.facing, self._vehicle)
             return Command(twist, Phase.CUSTOM)

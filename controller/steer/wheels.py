@@ -9,9 +9,16 @@ from controller.situation import Twist, Vehicle
 _TURN_GAIN = 0.7
 # A velocity slower than this share of top speed is mostly noise, and turns the robot gently.
 _FAINT_SHARE = 0.03
+# Products of numbers above this may overflow. So may `abs` of a velocity, unless it is halved.
+_OVERFLOWING = 1e150
 
 
 def limited(velocity: complex, speed: float) -> complex:
+    """The velocity, slowed to this speed if it is faster. One that is not finite gives NaN."""
+    if not cmath.isfinite(velocity):
+        return complex(math.nan, math.nan)
+    if (half := abs(velocity / 2)) > _OVERFLOWING:
+        velocity *= _OVERFLOWING / half
     return velocity if abs(velocity) <= speed else velocity * speed / abs(velocity)
 
 
