@@ -1,72 +1,70 @@
-"""Runs a user's code on a thread of its own, so that a hang can be noticed and located."""
+"""Runs a law that is a Python function on a thread, so that a hang can be noticed and located.
+
+Unlike a law's file, a function may share objects with its caller, so it must stay in this process.
+"""
 
 import ctypes
 import queue
 import sys
 import threading
+import time
 import traceback
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
-from types import FrameType
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
 from diskform.errors import LawError
-
-Result = TypeVar("Result")
+from diskform.runtime.law_failure import failure, hang, lines_in, located
 
 
 class LawThread:
-    """Whatever goes wrong is raised as a LawError, which names the line of the `file`."""
+    """The function that `make` returns, called on a thread. Any failure is a LawError."""
 
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, make: Callable[[], Callable[..., Any]], seconds: float) -> None:
         self._file = file
-        self._start()
-
-    def call(self, job: Callable[[], Result], seconds: float) -> Result:
-        self._jobs.put(job)
-        try:
-            result: Result
-            result, error = self._results.get(timeout=seconds)
-        except queue.Empty:
-            raise self._hang(seconds) from None
-        if error is None:
-            return result
-        if isinstance(error, SyntaxError) and error.filename == self._file:
-            raise LawError(f"{self._file}, line {error.lineno}: {error.msg}") from error
-        where = self._where(reversed(list(traceback.walk_tb(error.__traceback__))))
-        what = error if isinstance(error, LawError) else f"{type(error).__name__}: {error}"
-        raise LawError(f"{where}: {what!s:.300}") from error
-
-    def _start(self) -> None:
         self._jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._results: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._thread = threading.Thread(target=_work, args=(self._jobs, self._results), daemon=True)
         self._thread.start()
         self._end = weakref.finalize(self, self._jobs.put, None)
+        self._function = self._run(make, seconds)
+
+    def call(self, arguments: tuple[Any, ...], seconds: float) -> Any:
+        return self._run(partial(self._function, *arguments), seconds)
+
+    def _run(self, job: Callable[[], Any], seconds: float) -> Any:
+        self._jobs.put(job)
+        try:
+            result, error, busy = self._results.get(timeout=seconds)
+        except queue.Empty:
+            raise self._hang(seconds) from None
+        if error:
+            raise failure(self._file, error) from error
+        # C code that holds the interpreter's lock keeps this thread from waking at the limit.
+        if busy > seconds:
+            raise LawError(f"{self._file}: it took {busy:.1f} s, and the limit is {seconds:g} s")
+        return result
 
     def _hang(self, seconds: float) -> LawError:
         ident = self._thread.ident or 0
-        where = self._where(traceback.walk_stack(sys._current_frames()[ident]))
+        frames = traceback.walk_stack(sys._current_frames()[ident])
+        where = located(self._file, lines_in(self._file, frames))
         # A thread cannot be killed. This ends a loop in Python, which would slow the robot's own.
         ctypes.pythonapi.PyThreadState_SetAsyncExc(
             ctypes.c_ulong(ident), ctypes.py_object(SystemExit)
         )
         self._end()
-        self._start()
-        return LawError(f"{where}: it was still running here after {seconds:g} s")
-
-    def _where(self, frames: Iterable[tuple[FrameType, int]]) -> str:
-        """Given the innermost frame first."""
-        lines = (line for frame, line in frames if frame.f_code.co_filename == self._file)
-        return next((f"{self._file}, line {line}" for line in lines), self._file)
+        return hang(where, seconds)
 
 
 def _work(jobs: "queue.SimpleQueue[Any]", results: "queue.SimpleQueue[Any]") -> None:
     with suppress(SystemExit):
         while job := jobs.get():
+            started = time.thread_time()
             try:
-                results.put((job(), None))
+                results.put((job(), None, time.thread_time() - started))
             except BaseException as error:  # A law may call exit(), too.
-                results.put((None, error))
-            del job  # It refers to the owner, whose end is what ends this thread.
+                results.put((None, error, 0.0))
+            del job  # It may refer to the owner, whose end is what ends this thread.

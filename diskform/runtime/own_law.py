@@ -1,10 +1,11 @@
-"""A user's own law: its file, what it is told, and plain words for where it failed."""
+"""A user's own law: its file, what it is told, and what it may return."""
 
 import cmath
 import inspect
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -12,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from controller.scan import SECTORS, Scan
-from controller.situation import Situation
+from controller.sighting import Sighting
+from controller.situation import Pose, Situation
 from diskform.config.team import Team
 from diskform.errors import LawError
+from diskform.runtime.law_process import LawProcess
 from diskform.runtime.law_thread import LawThread
 from diskform_files.errors import FileError
 from diskform_files.text import read_text
@@ -63,12 +66,12 @@ class OwnRule:
     """One robot's law, as a `controller.supplied.Rule`. After a failure it is made afresh."""
 
     def __init__(self, law: OwnLaw, team: Team, me: int) -> None:
-        self._law, self._team, self._me = law, team, me
-        self._thread = LawThread(law.file)
+        host = LawProcess if isinstance(law.code, str) else LawThread
+        self._make = partial(host, law.file, partial(_RobotsLaw, law, team, me), _SET_UP_SECONDS)
         self._scans: dict[str, Scan] = {}
         self._started: float | None = None
         try:
-            self._made: tuple[Callable[..., Any], list[str]] | None = self._make()
+            self._host: LawProcess | LawThread | None = self._make()
         except LawError as error:
             raise FileError(f"{error}.") from error
 
@@ -78,31 +81,41 @@ class OwnRule:
             return 0j
         if situation.view is None:
             return None
-        (function, wanted), self._made = self._made or self._make(), None
-        extras, sightings = self._extras(situation, wanted), list(situation.view.sightings)
-        velocity = self._thread.call(
-            lambda: _velocity(function(sightings, **extras)), _STEP_SECONDS
-        )
-        self._made = function, wanted
+        now = situation.time
+        self._started = now if self._started is None else self._started
+        # Plain tuples, which go to another process many times faster than objects do.
+        seen = [(s.id, s.left, s.right, s.partial) for s in situation.view.sightings]
+        scans = [s.ranges for s in self._scans.values() if now - s.time < _SCAN_SECONDS]
+        arguments = seen, now - self._started, tuple(situation.pose), scans, situation.shape
+        host, self._host = self._host or self._make(), None
+        velocity: complex = host.call(arguments, _STEP_SECONDS)
+        self._host = host
         return velocity
 
-    def _make(self) -> tuple[Callable[..., Any], list[str]]:
-        def make() -> tuple[Callable[..., Any], list[str]]:
-            function = self._law.factory()(self._team, self._me)
-            return function, _wanted_by(function)
 
-        return self._thread.call(make, _SET_UP_SECONDS)
+class _RobotsLaw:
+    """The function that `law(team, me)` returns, given only the extras that it asks for."""
 
-    def _extras(self, situation: Situation, wanted: list[str]) -> dict[str, Any]:
-        self._started = situation.time if self._started is None else self._started
-        recent = [s.ranges for s in self._scans.values() if situation.time - s.time < _SCAN_SECONDS]
+    def __init__(self, law: OwnLaw, team: Team, me: int) -> None:
+        self._team, self._function = team, law.factory()(team, me)
+        self._wanted = _wanted_by(self._function)
+
+    def __call__(
+        self,
+        seen: list[tuple[int | None, float, float, bool]],
+        time: float,
+        pose: tuple[complex, float],
+        scans: list[tuple[float, ...]],
+        shape: str,
+    ) -> complex:
         extras = {
-            "time": situation.time - self._started,
-            "odometry": situation.pose,
-            "scan": "scan" in wanted and np.fmin.reduce([[np.inf] * SECTORS, *recent]),
-            "shape": self._team.shapes[situation.shape],
+            "time": time,
+            "odometry": Pose(*pose),
+            "scan": "scan" in self._wanted and np.fmin.reduce([[np.inf] * SECTORS, *scans]),
+            "shape": self._team.shapes[shape],
         }
-        return {name: extras[name] for name in wanted}
+        sightings = [Sighting(*each) for each in seen]
+        return _velocity(self._function(sightings, **{key: extras[key] for key in self._wanted}))
 
 
 def _wanted_by(function: Any) -> list[str]:
@@ -123,7 +136,7 @@ def _wanted_by(function: Any) -> list[str]:
 def _velocity(returned: Any) -> complex:
     try:
         velocity = complex(*returned) if np.shape(returned) == (2,) else complex(returned + 0)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         velocity = complex("nan")
     if not cmath.isfinite(velocity):
         raise LawError(f"it returned {returned!r:.60}. Return a finite velocity, x + iy in m/s")

@@ -1,6 +1,9 @@
 """A law of the user's own, wherever it can run."""
 
 import math
+import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -15,6 +18,8 @@ from tests.support import edited, http_status
 
 DISTANCE = Path(__file__).parents[2] / "examples/laws/distance.py"
 TEAM = diskform.load_team("rectangle")
+# This looks for no signal, and lets no other thread run.
+STUCK_IN_C = "return sum(range(10**14))"
 
 
 def law_file(folder, *body, takes="sightings"):
@@ -74,6 +79,8 @@ def test_it_is_told_the_time_its_odometry_the_scan_and_the_shape():
         (["x = 0", "return 1 / x"], "sightings", 1, "mine.py, line 4: ZeroDivisionError"),
         (["while True: pass"], "sightings", 1, "mine.py, line 3: it was still running"),
         (["import time", "time.sleep(3)"], "sightings", 1, "mine.py, line 4: it was still running"),
+        (["return 10**10**9"], "sightings", 1, "mine.py, line 3: it was still running"),
+        (["import ctypes", "ctypes.string_at(0)"], "sightings", 1, "line 4: its process ended"),
         (["exit()"], "sightings", 1, "mine.py, line 3: SystemExit"),
         (["pass"], "sightings", 1, "mine.py: it returned None"),
         (["return float('nan')"], "sightings", 1, "mine.py: it returned nan"),
@@ -88,6 +95,64 @@ def test_a_failure_is_one_message_that_names_the_line(
     law = law_file(tmp_path, *body, takes=takes)
     result = cli("sim", "rectangle", "--sensor", "bearings", "--law", law, "--out", tmp_path)
     assert (result.status, words in result.err) == (status, True)
+
+
+def test_a_law_that_ignores_its_alarm_is_killed_and_the_next_starts_afresh(tmp_path, monkeypatch):
+    monkeypatch.setattr(own_law, "_STEP_SECONDS", 0.3)
+    deaf = law_file(tmp_path, "import signal", "signal.alarm(0)", STUCK_IN_C)
+    with pytest.raises(RuntimeError, match=r"mine\.py: it was still running"):
+        diskform.simulate(TEAM, law=deaf, sensor="bearings", seconds=1)
+    monkeypatch.undo()
+    assert diskform.simulate(TEAM, law=DISTANCE, sensor="bearings", seconds=0.3).least_gap > 0
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.long
+def test_sim_can_be_ended_while_a_law_is_stuck_in_c_and_leaves_no_process(ending, tmp_path):
+    law = law_file(tmp_path, "print('stuck', flush=True)", STUCK_IN_C)
+    options = "--sensor", "bearings", "--law", law, "--out", tmp_path
+    with subprocess.Popen(
+        [sys.executable, "-m", "diskform", "sim", "rectangle", *options],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            assert process.stdout.readline() == b"stuck\n"
+            process.send_signal(ending)
+            # The pipes close only when the law's process has gone too.
+            said = process.communicate(timeout=20)[1]
+        finally:
+            process.kill()
+    assert process.returncode and b"Traceback" not in said and b"error" not in said
+
+
+def test_a_function_that_holds_up_every_thread_fails_once_it_returns(monkeypatch):
+    def law(team, me):
+        return lambda sightings: 0 * sum(range(30_000_000))
+
+    monkeypatch.setattr(own_law, "_STEP_SECONDS", 0.02)
+    with pytest.raises(RuntimeError, match=r"test_own_law\.py.* 0\.02 s"):
+        diskform.simulate(TEAM, law=law, sensor="bearings", seconds=0.3)
+
+
+def test_a_file_imports_what_its_caller_can_and_works_in_its_folder(tmp_path, monkeypatch):
+    diskform.simulate(TEAM, law=DISTANCE, sensor="bearings", seconds=0.1)
+    (tmp_path / "my_gains.py").write_text("GAIN = 7")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    body = "import my_gains, pathlib", "pathlib.Path('told').write_text(str(my_gains.GAIN))"
+    diskform.simulate(TEAM, law=law_file(tmp_path, *body, "return 0"), sensor="exact", seconds=0.1)
+    assert (tmp_path / "told").read_text() == "7"
+
+
+@pytest.mark.parametrize("barrier", [True, False])
+def test_the_largest_velocity_drives_as_any_other_above_the_top_speed(barrier):
+    def places(size):
+        settings = {"sensor": "bearings", "seconds": 1.5, "random_start": True, "barrier": barrier}
+        return diskform.simulate(TEAM, law=lambda team, me: lambda _: (size, size), **settings).places
+
+    np.testing.assert_allclose(places(sys.float_info.max), places(10), atol=1e-6)
 
 
 @pytest.mark.parametrize(

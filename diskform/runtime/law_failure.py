@@ -1,0 +1,29 @@
+"""Plain words for how a user's law failed, and at which line of its file."""
+
+import traceback
+from collections.abc import Iterable
+from types import FrameType
+
+from diskform.errors import LawError
+
+
+def failure(file: str, error: BaseException) -> LawError:
+    """For an `error` that the law raised."""
+    if isinstance(error, SyntaxError) and error.filename == file:
+        return LawError(f"{file}, line {error.lineno}: {error.msg}")
+    frames = reversed(list(traceback.walk_tb(error.__traceback__)))
+    what = error if isinstance(error, LawError) else f"{type(error).__name__}: {error}"
+    return LawError(f"{located(file, lines_in(file, frames))}: {what!s:.300}")
+
+
+def hang(where: str, seconds: float) -> LawError:
+    return LawError(f"{where}: it was still running here after {seconds:g} s")
+
+
+def lines_in(file: str, frames: Iterable[tuple[FrameType, int]]) -> Iterable[int]:
+    return (line for frame, line in frames if frame.f_code.co_filename == file)
+
+
+def located(file: str, lines: Iterable[int]) -> str:
+    """The file's name, with the first of these lines if there is any."""
+    return next((f"{file}, line {line}" for line in lines), file)

@@ -1,0 +1,131 @@
+"""Runs a law's file in another process, which can be ended wherever it is stuck.
+
+A thread would not do: C code cannot be interrupted, and may keep every other thread from running.
+"""
+
+import os
+import pickle
+import re
+import signal
+import subprocess
+import sys
+import threading
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from select import POLLIN, poll
+from typing import Any
+
+from diskform.errors import LawError
+from diskform.runtime.law_failure import hang, located
+from diskform.shadowing import run_module
+
+# The worker ends itself at the time limit. It is killed if it has not done so this much later, or
+# if it takes this long to close a law's files at the end.
+_GRACE_SECONDS = 1.0
+
+# Starting Python is slow, so a thread's robots all share one worker, from one run to the next.
+_shared = threading.local()
+
+
+class LawProcess:
+    """The function that `make` returns, kept in a worker process. Any failure is a LawError."""
+
+    def __init__(self, file: str, make: Callable[[], Callable[..., Any]], seconds: float) -> None:
+        worker: _Worker | None = getattr(_shared, "worker", None)
+        if not (worker and worker.is_usable()):
+            worker = _shared.worker = _Worker()
+        self._file, self._worker, self._key = file, worker, next(worker.keys)
+        weakref.finalize(self, worker.unused.append, self._key)
+        worker.ask(self._key, file, make, seconds)
+
+    def call(self, arguments: tuple[Any, ...], seconds: float) -> Any:
+        return self._worker.ask(self._key, self._file, arguments, seconds)
+
+
+class _Worker:
+    """Our end of a `law_worker` process. It is told of `unused` keys with the next request."""
+
+    def __init__(self) -> None:
+        self.keys, self.unused = count(), list[int]()
+        self._inherited, self._lock = _inherited(), threading.Lock()
+        self._requests, their_requests = Pipe()
+        self._dumps, their_dumps = Pipe(duplex=False)
+        with their_requests, their_dumps:
+            descriptors = their_requests.fileno(), their_dumps.fileno()
+            program = "-u", *run_module("diskform.runtime.law_worker"), *map(str, descriptors)
+            # A law can import what we can. Our matrices are too small to gain from more threads.
+            path = os.pathsep.join(each or os.curdir for each in map(str, sys.path))
+            environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": path}
+            # In a session of its own, so that the terminal's Ctrl-C comes only to us.
+            self._process = subprocess.Popen(
+                [sys.executable, *program],
+                stdin=subprocess.DEVNULL,
+                env=environment,
+                pass_fds=descriptors,
+                start_new_session=True,
+            )
+        self._replies = poll()
+        self._replies.register(self._requests, POLLIN)
+        self._end = weakref.finalize(self, _end, self._process, self._requests, self._dumps)
+
+    def is_usable(self) -> bool:
+        running = not self._requests.closed and self._process.poll() is None
+        return running and self._inherited == _inherited()
+
+    def ask(self, key: int, file: str, job: Any, seconds: float) -> Any:
+        """A key's first `job` makes its function. Each later one is arguments for that."""
+        with self._lock:
+            unused = [self.unused.pop() for _ in range(len(self.unused))]
+            request = pickle.dumps((key, file, job, seconds, unused))
+            try:
+                self._requests.send_bytes(request)
+                if not self._replies.poll(1000 * (seconds + _GRACE_SECONDS)):
+                    self._process.kill()
+                    raise hang(file, seconds)
+                result, failure = pickle.loads(self._requests.recv_bytes())
+            except (EOFError, OSError):
+                raise self._why_it_ended(file, seconds) from None
+            except BaseException:
+                # A late reply must not be taken for the next one's.
+                self._requests.close()
+                raise
+        if failure:
+            raise LawError(failure)
+        return result
+
+    def _why_it_ended(self, file: str, seconds: float) -> LawError:
+        dump = (
+            os.read(self._dumps.fileno(), 1 << 16)
+            if self._end.alive and self._dumps.poll()
+            else b""
+        )
+        self._end()
+        # faulthandler writes only ASCII, and gives the innermost frame first.
+        name = re.escape(file.encode("ascii", "backslashreplace"))
+        where = located(file, map(int, re.findall(rb'File "%b", line (\d+)' % name, dump)))
+        if (status := self._process.returncode) == -signal.SIGALRM:
+            return hang(where, seconds)
+        how = (
+            f"status {status}" if status >= 0 else f"signal {-status} ({signal.strsignal(-status)})"
+        )
+        return LawError(f"{where}: its process ended with {how}")
+
+
+def _inherited() -> object:
+    """What a worker takes from this process. After a fork, or a change, it needs a new one."""
+    return os.getpid(), os.stat(os.curdir).st_ino, list(sys.path), dict(os.environ)  # noqa: PTH116
+
+
+def _end(process: "subprocess.Popen[bytes]", *pipes: Connection) -> None:
+    for pipe in pipes:
+        pipe.close()
+    try:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_GRACE_SECONDS)
+    finally:
+        process.kill()
+        process.wait()
