@@ -4,12 +4,11 @@
 """
 
 import hashlib
-import os
 import re
 import sys
-import tempfile
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
@@ -17,6 +16,9 @@ from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type
 import numba
 import numpy as np
 from numba import types
+
+from vision.compile_progress import display
+from vision.kernel_cache import KernelCache, cache_folder
 
 Image = Annotated[np.ndarray, types.Array(types.uint8, 3, "C", readonly=True)]
 Codes = Annotated[np.ndarray, types.uint8[:, :, ::1]]
@@ -64,12 +66,7 @@ def compiled(function: Function) -> Function:
 
     It must not return a `NamedTuple`, since Numba crashes if Ctrl-C comes while it makes one.
     """
-    folder, before = _cache_folder(), numba.config.CACHE_DIR
-    # Numba would notice a change to the function's own file, but not to what that imports.
-    if folder:
-        numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
-    _waiting.append(_jit(function, cache=bool(folder), nogil=True, _nrt=True))
-    numba.config.CACHE_DIR = before
+    _waiting.append(_jit(function, nogil=True, _nrt=True))
     return cast(Function, _interruptible(_waiting[-1]))
 
 
@@ -92,22 +89,24 @@ def _interruptible(kernel: Any) -> Callable[..., Any]:
 
 
 def compile_all() -> None:
-    """From the cache, if they are there."""
-    if _waiting and not _cache_folder():
+    """Compile every `@compiled` function that has been imported, or load it from the cache."""
+    # All are checked first, since compiling one may load another that it calls.
+    caches = {kernel: KernelCache(kernel, _folder_of(kernel.py_func)) for kernel in _waiting}
+    total, done = sum(not each.is_ready for each in caches.values()), 0
+    with display.get()(total) if total else nullcontext(lambda _: None) as show:
+        for kernel, kept in caches.items():
+            hints = get_type_hints(kernel.py_func, include_extras=True)
+            kept.compile(tuple(_type(hint) for name, hint in hints.items() if name != "return"))
+            kernel.disable_compile()
+            _waiting.remove(kernel)
+            if not kept.is_ready:
+                show(done := done + 1)
+    if not all(each.is_kept for each in caches.values()):
         warnings.warn(
-            f"{_wanted_folder()} cannot be written, so vision is compiled again at each start. "
-            "Set XDG_CACHE_HOME to a folder that can be.",
+            f"{cache_folder()} is full or cannot be written, so vision is compiled again at each "
+            "start. Set XDG_CACHE_HOME to another folder, or make room in that one.",
             stacklevel=2,
         )
-    elif not all(any(Path(each.stats.cache_path).glob("*.nbi")) for each in _waiting):
-        warnings.warn(
-            "compiling vision for this computer. It takes a minute or more, once.", stacklevel=2
-        )
-    while _waiting:
-        function = _waiting[0]
-        hints = get_type_hints(function.py_func, include_extras=True)
-        function.compile(tuple(_type(hint) for name, hint in hints.items() if name != "return"))
-        _waiting.pop(0).disable_compile()
 
 
 def _type(hint: Any) -> Any:
@@ -121,20 +120,9 @@ def _type(hint: Any) -> Any:
     return numba.typeof(hint())
 
 
-def _wanted_folder() -> Path:
-    """systemd names the first, for a service."""
-    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(os.environ.get("CACHE_DIRECTORY") or Path(user, "diskform"))
-
-
-@cache
-def _cache_folder() -> Path | None:
-    try:
-        (folder := _wanted_folder()).mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+def _folder_of(function: Callable[..., Any]) -> Path:
+    # Numba would notice a change to the function's own file, but not to what that imports.
+    return cache_folder() / _fingerprint(function.__module__) / function.__qualname__
 
 
 @cache

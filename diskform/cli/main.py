@@ -24,12 +24,13 @@ from diskform.cli import (
     sim,
     sweep,
 )
-from diskform.cli.terminal import err, out, spell_out_symbols
+from diskform.cli.terminal import compile_progress, err, out, spell_out_symbols
 from diskform.cli.usage_examples import example
 from diskform.errors import RunError, UsageError
 from diskform.release import release
 from diskform_files.errors import FileError
 from firmware_bridge.errors import LinkError
+from vision.compile_progress import shown_by
 from vision.errors import CameraError, ImageError
 
 app = typer.Typer(
@@ -76,7 +77,9 @@ def main(arguments: list[str] | None = None) -> None:
     # Set before numpy loads. Our matrices are tiny, and idle workers would spin on other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     spell_out_symbols()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), shown_by(compile_progress):
+        # Matplotlib says this when the system has another copy. We draw nothing in 3D.
+        warnings.filterwarnings("ignore", "Unable to import Axes3D")
         warnings.showwarning = lambda message, *_, **__: err.print(f"note: {message}")
         try:
             app(arguments, prog_name="diskform")

@@ -58,6 +58,7 @@ def sim(
     from diskform.simulation.realtime import RealtimeSimulation, page_ports
     from diskform.simulation.simulate import simulate
     from diskform_files.writing import make_folder, write_atomically
+    from vision.compiled import compile_all
 
     with_frames = log_frames is not Frames.NONE
     options.require(
@@ -81,6 +82,8 @@ def sim(
         if reason := ruled_out(each, scenario.camera_range):
             terminal.err.print(f"warning: shape {name}: {reason}", style="yellow")
     make_folder(out)
+    if given.sensor is Sensor.CAMERA:
+        compile_all()  # Now, since a terminal can show only one progress bar at a time.
 
     shape = scenario.team.shape
     animation = Animation(scenario.believed.camera.field(scenario.team.body), shape.ids[0])

@@ -39,10 +39,13 @@ def sweep(
     from diskform.simulation import sweep as sweeping
     from diskform.simulation.simulate import LINGER_SECONDS, LONGEST_SECONDS
     from diskform_files.writing import make_folder, write_atomically
+    from vision.compiled import compile_all
 
     laws = {each.law_name: each for each in given.for_each_law()}
     scenarios = {name: each.load(random_start=True) for name, each in laws.items()}
     make_folder(out)
+    if given.sensor is Sensor.CAMERA and not dask:
+        compile_all()  # Here, or every worker would spend the time and the memory.
     results: dict[str, list[SeedResult]] = {name: [] for name in laws}
     with (
         sweeping.dask_cluster(dask) if dask else sweeping.local_processes(workers) as executor,

@@ -10,7 +10,11 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from vision.compile_progress import NOTICE
+
 _SPELLINGS = {"θ": "theta", "−": "-", "×": "x", "°": " deg", "²": "^2", "…": "..."}
+# Where there is no terminal for a bar, a compile reports its progress in so many lines.
+_COMPILE_LINES = 5
 
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
@@ -52,3 +56,16 @@ def progress_bar(
     with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as progress:
         task = progress.add_task(title, total=total)
         yield lambda completed: progress.update(task, completed=completed)
+
+
+@contextmanager
+def compile_progress(total: int) -> Iterator[Callable[[int], None]]:
+    """A bar on a terminal, and plain lines for a file or a service's journal."""
+
+    def say(done: int) -> None:
+        if _COMPILE_LINES * done // total > _COMPILE_LINES * (done - 1) // total:
+            err.print(f"note: compiled {done} of {total} functions")
+
+    err.print(f"note: {NOTICE}")
+    with progress_bar("Compiling", total, " functions") as move_bar:
+        yield move_bar if err.is_terminal else say

@@ -1,8 +1,13 @@
 """Compiled code is made once, is never stale, and is never made while a robot runs."""
 
+import importlib
 import os
+import pty
+import re
+import resource
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +26,31 @@ from vision import compiled, shades
 compiled.compile_all()
 print(len(shades.picked.__wrapped__.stats.cache_misses))
 """
+# Two small functions, one of which calls the other.
+SMALL = """
+from vision.compiled import compiled
+
+@compiled
+def doubled(number: int) -> int:
+    return 2 * number
+
+@compiled
+def odd(number: int) -> int:
+    return doubled(number) + 1
+"""
+AS_A_COMMAND = """
+from diskform.cli.main import app, main
+from vision import compiled, shades
+app.command("compile")(compiled.compile_all)
+main(["compile"])
+"""
+DAMAGE = {
+    "empty": lambda data: b"",
+    "cut short": lambda data: data[: len(data) // 2],
+    "garbage": lambda data: np.random.default_rng(0).bytes(len(data)),
+    # The data file can still be unpickled, so only a checksum shows this.
+    "a hole": lambda data: data[:200] + bytes(400) + data[600:],
+}
 
 
 def start(**environment):
@@ -29,6 +59,66 @@ def start(**environment):
         [sys.executable, "-c", START], env=os.environ | environment, capture_output=True, text=True
     )
     return int(done.stdout), done.stderr
+
+
+@pytest.fixture
+def start_small(tmp_path, monkeypatch):
+    """Imports SMALL afresh, with its cache in `tmp_path`. Returns how many functions compiled."""
+    (source := tmp_path / "small.py").write_text(SMALL)
+    monkeypatch.setenv("CACHE_DIRECTORY", str(tmp_path / "cache"))
+    monkeypatch.setattr(compiled, "_waiting", [])
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def call():
+        sys.modules.pop(source.stem, None)
+        small = importlib.import_module(source.stem)
+        compiled.compile_all()
+        assert small.odd(20) == 41
+        return sum(len(each.__wrapped__.stats.cache_misses) for each in (small.doubled, small.odd))
+
+    return call
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc", "sha256"])
+@pytest.mark.filterwarnings("ignore:compiling vision")
+def test_a_damaged_file_is_compiled_again_once(files, damage, start_small, tmp_path):
+    assert start_small() == 2
+    path = next(path for path in tmp_path.rglob(files) if "odd" in str(path.relative_to(tmp_path)))
+    path.write_bytes(DAMAGE[damage](path.read_bytes()))
+    assert (start_small(), start_small()) == (1, 0)
+
+
+@pytest.mark.filterwarnings("ignore:compiling vision")
+def test_on_a_full_disk_it_still_runs_and_says_so(start_small, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # Python would keep half a file.
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    with pytest.warns(match="is full or cannot be written"):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2000, limits[1]))
+        try:
+            count = start_small()
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (count, start_small(), start_small()) == (2, 2, 0)
+
+
+@pytest.mark.long
+def test_a_command_shows_a_bar_on_a_terminal_and_plain_lines_elsewhere(tmp_path):
+    def run(cache, stderr):
+        environment = {"CACHE_DIRECTORY": str(tmp_path / cache), "TERM": "xterm"}
+        command = [sys.executable, "-c", AS_A_COMMAND]
+        return subprocess.Popen(command, env=os.environ | environment, stderr=stderr)
+
+    plain = run("a", subprocess.PIPE).communicate()[1]
+    assert re.search(rb"compiling vision.*compiled (\d+) of \1 functions\n$", plain, re.DOTALL)
+    assert b"\x1b" not in plain
+
+    (screen, terminal), shown = pty.openpty(), b""
+    with run("b", terminal), os.fdopen(screen, "rb", 0) as file, suppress(OSError):
+        os.close(terminal)
+        while more := file.read(4096):
+            shown += more
+    assert re.search(rb"Compiling.* (\d+)/\1 functions", shown) and b"note: compiled" not in shown
 
 
 def test_a_service_compiles_into_its_own_folder_and_only_once(tmp_path):
