@@ -1,14 +1,48 @@
 """A base's `battery_state` topic."""
 
+import math
 from typing import Any
 
 from diskform.ros.node import shared_node
 from firmware_bridge.battery import Battery
 
+# A gauge that has read more than this counts in percent. A full one may read a little over 1.
+_SURELY_PERCENT = 2.0
+# A TurtleBot 3 always states this capacity, in Ah (turtlebot3_node's battery_state.cpp). Its
+# percentage is zero at 10.5 V and passes 5 below this voltage (OpenCR's update_battery_status).
+_TURTLEBOT3_CAPACITY, _TURTLEBOT3_FLAT_VOLTS = 1.8, 10.6
+
+
+class BatteryGauge:
+    """Reads one base's BatteryState messages.
+
+    Their `percentage` should be from 0 to 1, or NaN. A TurtleBot 3's is from 0 to 100, and some
+    bases leave it at 0. So 0.55 may mean nearly flat, and what came before has to decide.
+    """
+
+    def __init__(self) -> None:
+        self._highest = 0.0
+
+    def read(self, message: Any) -> Battery:
+        volts, reading = message.voltage, message.percentage
+        if not 0 <= reading < math.inf:
+            return Battery(volts)
+        self._highest = max(self._highest, reading)
+        if reading > 1 or self._highest > _SURELY_PERCENT or _is_flat_turtlebot3(message):
+            return Battery(volts, min(reading / 100, 1.0))
+        return Battery(volts, reading if self._highest else None)
+
+
+def _is_flat_turtlebot3(message: Any) -> bool:
+    """One that is flat from the start never gives a reading that shows its unit."""
+    is_its_battery = math.isclose(message.design_capacity, _TURTLEBOT3_CAPACITY, rel_tol=1e-6)
+    return is_its_battery and message.voltage < _TURTLEBOT3_FLAT_VOLTS
+
 
 class BatteryTopic:
     def __init__(self, topic: str) -> None:
         self.latest: Battery | None = None
+        self._gauge = BatteryGauge()
 
         from rclpy.qos import qos_profile_sensor_data
         from sensor_msgs.msg import BatteryState
@@ -21,6 +55,4 @@ class BatteryTopic:
         shared_node().destroy_subscription(self._subscription)
 
     def _keep(self, message: Any) -> None:
-        # It should be from 0 to 1, or NaN. A TurtleBot 3 gives a percentage, and some leave it 0.
-        charge = message.percentage / 100 if message.percentage > 1 else message.percentage
-        self.latest = Battery(message.voltage, charge if charge > 0 else None)
+        self.latest = self._gauge.read(message)

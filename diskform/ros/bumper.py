@@ -34,7 +34,8 @@ class Bumper:
 
     def keep(self, message: Any) -> None:
         """A message comes only with a change, and a bump may be over before the next frame."""
-        zones = (each.header.frame_id for each in message.detections if each.type == _BUMP)
+        frames = (each.header.frame_id for each in message.detections if each.type == _BUMP)
+        zones = (frame.rpartition("/")[2] for frame in frames)  # Without any namespace.
         self._unreported |= {math.radians(_BEARINGS_DEG.get(zone, 0)) for zone in zones}
 
     def bumps(self) -> tuple[float, ...]:

@@ -1,7 +1,7 @@
 """A LaserScan message as our own scan. No driver keeps to REP 117, so little is taken on trust."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,19 +32,33 @@ def scan_of(message: Any, mount: LidarMount, radius: float, time: float) -> Scan
     return Scan.of(time, nearest, 0.0, LIDAR)
 
 
-def mount_of(frame: str, transforms: Mapping[str, Any]) -> LidarMount | None:
-    """From TransformStamped messages, by their child frames. None until they reach the base."""
+def mount_of(
+    frame: str, transforms: Mapping[str, Any], namespaces: Sequence[str] = ()
+) -> LidarMount | None:
+    """From TransformStamped messages, by their child frames. None until they reach the base.
+
+    A frame is the same one with or without any of the robot's `namespaces` in front. A TurtleBot 3
+    puts its namespace on the frames in tf, but some of its lidars' drivers do not.
+    """
     # The lidar's origin, and its x and z axes.
     vectors, frame = np.array([[0.0, 0, 0], [1, 0, 0], [0, 0, 1]]), frame.strip("/")
     for _ in range(len(transforms) + 1):
         if frame.endswith(_BASE_FRAMES):
             place, ahead, up = vectors.tolist()
             return LidarMount(complex(*place[:2]), math.atan2(ahead[1], ahead[0]), up[2] < 0)
-        if frame not in transforms:
+        known = [transforms[name] for name in _names(frame, namespaces) if name in transforms]
+        if not known:
             break
-        link, frame = transforms[frame].transform, transforms[frame].header.frame_id.strip("/")
+        link, frame = known[0].transform, known[0].header.frame_id.strip("/")
         q, shift = link.rotation, link.translation
         axis = [q.x, q.y, q.z]
         vectors += 2 * np.cross(axis, np.cross(axis, vectors) + q.w * vectors)
         vectors[0] += [shift.x, shift.y, shift.z]
     return None
+
+
+def _names(frame: str, namespaces: Sequence[str]) -> list[str]:
+    """What tf may call it. The bare name comes last, since another robot may use that too."""
+    prefixes = [f"{each.strip('/')}/" for each in namespaces if each.strip("/")]
+    bare = min([frame, *map(frame.removeprefix, prefixes)], key=len)
+    return [frame] * (frame != bare) + [prefix + bare for prefix in prefixes] + [bare]

@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections import ChainMap
+from functools import partial
 from typing import Any
 
 from controller.scan import Scan
@@ -16,13 +18,18 @@ _LONGEST_TURN_SECONDS = 0.25
 
 
 class RosLidar:
-    """With no `mount`, it is read from tf_static, at the top or under the `namespace`."""
+    """With no `mount`, it is read from tf_static: at the top, under the base's `namespace`, or
+    beside the `topic`.
+    """
 
     def __init__(self, topic: str, mount: LidarMount | None, radius: float, namespace: str) -> None:
         self._topic, self._mount, self._radius, self._node = topic, mount, radius, shared_node()
         self._message: Any = None
         self._arrived = self._taken = -math.inf
-        self._transforms: dict[str, Any] = {}
+        self._namespaces = list(dict.fromkeys(filter(None, [namespace, topic.rpartition("/")[0]])))
+        # For each tf_static, with the robot's own first: other robots may share the top one.
+        self._transforms: dict[str, dict[str, Any]] = {each: {} for each in [*self._namespaces, ""]}
+        self._mount_is_due = False
 
         from rclpy.qos import qos_profile_sensor_data
         from sensor_msgs.msg import LaserScan
@@ -32,7 +39,7 @@ class RosLidar:
             self._node.create_subscription(LaserScan, topic, self._keep, qos_profile_sensor_data)
         ]
         if mount is None:
-            self._listen_for_transforms(namespace)
+            self._listen_for_transforms()
 
     @property
     def fault(self) -> str | None:
@@ -65,7 +72,7 @@ class RosLidar:
         for subscription in self._subscriptions:
             self._node.destroy_subscription(subscription)
 
-    def _listen_for_transforms(self, namespace: str) -> None:
+    def _listen_for_transforms(self) -> None:
         from rclpy.qos import DurabilityPolicy, QoSProfile
 
         try:
@@ -77,14 +84,19 @@ class RosLidar:
             ) from error
         # They are sent once, perhaps long before we start.
         qos = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        for topic in {"/tf_static", f"{namespace}/tf_static"}:
-            self._subscriptions.append(
-                self._node.create_subscription(TFMessage, topic, self._link, qos)
-            )
+        for namespace in self._transforms:
+            topic, link = f"{namespace}/tf_static", partial(self._link, namespace)
+            self._subscriptions.append(self._node.create_subscription(TFMessage, topic, link, qos))
 
-    def _link(self, message: Any) -> None:
-        self._transforms |= {each.child_frame_id.strip("/"): each for each in message.transforms}
+    def _link(self, namespace: str, message: Any) -> None:
+        for each in message.transforms:
+            self._transforms[namespace][each.child_frame_id.strip("/")] = each
+        # Another robot's frames may have come first, and been taken for this one's.
+        self._mount_is_due = True
 
     def _keep(self, message: Any) -> None:
-        self._mount = self._mount or mount_of(message.header.frame_id, self._transforms)
+        if self._mount_is_due:
+            transforms = ChainMap(*self._transforms.values())
+            found = mount_of(message.header.frame_id, transforms, self._namespaces)
+            self._mount, self._mount_is_due = found or self._mount, not found
         self._message, self._arrived = message, time.monotonic()

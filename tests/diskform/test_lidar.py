@@ -1,11 +1,14 @@
-"""LaserScan, tf_static and hazard messages, as plain objects. tests/ros sends real ones."""
+"""LaserScan, tf_static, battery and hazard messages, as plain objects. tests/ros sends real ones."""
 
 import math
+import sys
 from types import SimpleNamespace as Message
+from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
 
+from diskform.ros import battery, lidar
 from diskform.ros.bumper import Bumper
 from diskform.ros.laser_scan import LidarMount, mount_of, scan_of
 from tests.support import edited
@@ -52,9 +55,79 @@ def test_the_mount_is_followed_down_a_chain_of_frames():
     assert mount_of("a", {"a": link("b", 0, 2, 0), "b": link("a", 0, 2, 0)}) is None
 
 
-def test_a_create_3s_bump_is_reported_once_even_if_it_is_already_over():
+@pytest.fixture
+def topics(monkeypatch):
+    """In place of ROS 2: each subscription's callback, by its topic."""
+    callbacks = {}
+    node = Message(create_subscription=lambda _, topic, keep, qos: callbacks.update({topic: keep}))
+    for name in ("rclpy.qos", "sensor_msgs.msg", "tf2_msgs.msg"):
+        monkeypatch.setitem(sys.modules, name, MagicMock())
+    for module in (battery, lidar):
+        monkeypatch.setattr(module, "shared_node", lambda: node)
+    return callbacks
+
+
+def send_mount(callback, prefix, ahead):
+    transform = link(f"{prefix}base_link", ahead, 2, -math.pi / 2)
+    transform.child_frame_id = f"{prefix}base_scan"
+    callback(Message(transforms=[transform]))
+
+
+def send_scan(callback, frame):
+    message = laser_scan(0.0, 0.12, 0, 360)
+    message.header, message.scan_time = Message(frame_id=frame), 0.2
+    callback(message)
+
+
+@pytest.mark.parametrize("namespace", ["/lab/tb1", ""], ids=["its base's", "only its topic's"])
+@pytest.mark.parametrize("frame", ["base_scan", "lab/tb1/base_scan", "/lab/tb1/base_scan"])
+@pytest.mark.parametrize(
+    "topic, prefix",
+    [("/tf_static", "lab/tb1/"), ("/lab/tb1/tf_static", "")],
+    ids=["TurtleBot 3", "TurtleBot 4"],
+)
+def test_the_mount_is_this_robots_whichever_frames_have_the_namespace(
+    topic, prefix, frame, namespace, topics
+):
+    scanner = lidar.RosLidar("/lab/tb1/scan", None, 0.2, namespace)
+    send_mount(topics["/tf_static"], "lab/tb2/", 0.5)
+    send_scan(topics["/lab/tb1/scan"], frame)
+    assert "tf_static does not lead" in scanner.fault
+    # A robot with no namespace is heard both before and after this one.
+    other = "/tf_static", "", 0.3
+    for sender, start, ahead in (other, (topic, prefix, -0.03), other):
+        send_mount(topics[sender], start, ahead)
+        send_scan(topics["/lab/tb1/scan"], frame)
+    assert scanner.scan(math.inf).places == pytest.approx([0.97], abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "capacity, readings, charge",
+    [
+        pytest.param(1.8, [(10.51, 0.55)], 0.0055, id="a TurtleBot 3 that starts nearly flat"),
+        pytest.param(1.8, [(10.2, 0.0)], 0.0, id="or flat"),
+        pytest.param(1.8, [(12.6, 116.7)], 1.0, id="or full"),
+        pytest.param(5.0, [(24.0, 30.0), (22.0, 0.55)], 0.0055, id="another base in percent"),
+        pytest.param(2.0, [(14.4, 0.55)], 0.55, id="a share"),
+        pytest.param(1.8, [(14.4, 0.55)], 0.55, id="a share of the same capacity"),
+        pytest.param(2.0, [(16.8, 1.02), (14.4, 0.55)], 0.55, id="a share that was overfull"),
+        pytest.param(2.0, [(12.5, 0.02), (12.0, 0.0)], 0.0, id="a share that runs out"),
+        pytest.param(0.0, [(12.0, 0.0)], None, id="left at zero"),
+        pytest.param(math.nan, [(12.0, math.nan)], None, id="not measured"),
+    ],
+)
+def test_a_batterys_charge_is_read_in_the_bases_own_unit(capacity, readings, charge, topics):
+    topic, as_sent = battery.BatteryTopic("/battery_state"), float(np.float32(capacity))
+    for volts, reading in readings:
+        message = Message(voltage=volts, percentage=reading, design_capacity=as_sent)
+        topics["/battery_state"](message)
+    assert topic.latest == (volts, pytest.approx(charge))
+
+
+@pytest.mark.parametrize("prefix", ["", "robot1/"])
+def test_a_create_3s_bump_is_reported_once_even_if_it_is_already_over(prefix):
     bumper = Bumper("/hazard_detection")
-    hazards = [(1, "bump_front_right"), (2, "cliff_front_left")]
+    hazards = [(1, f"{prefix}bump_front_right"), (2, "cliff_front_left")]
     detections = [Message(type=kind, header=Message(frame_id=name)) for kind, name in hazards]
     for each in (detections, []):
         bumper.keep(Message(detections=each))
