@@ -100,6 +100,29 @@ def test_we_read_it_back_unchanged(lens, tool, convert, tmp_path):
     assert read_lens(tmp_path / "lens") == lens
 
 
+@pytest.mark.parametrize(
+    "lens, tool",
+    [
+        (PINHOLES[4], "ros"),
+        (PINHOLES[4], "opencv"),
+        (PINHOLES[4], "mrcal"),
+        (FISHEYE, "colmap"),
+        (MIRROR, "kalibr"),
+    ],
+)
+def test_a_skew_is_never_passed_off_as_exact_to_a_tool_that_would_ignore_it(lens, tool):
+    assert export.exactly(lens, tool)
+    assert export.exactly(replace(lens, skew=0.3), tool) is None
+
+
+def test_a_skew_that_is_left_out_counts_in_the_stated_error(convert, tmp_path):
+    lens = replace(PINHOLES[4], skew=0.8)
+    stated = float(convert(lens, "colmap", "lens").out.split("worst error is ")[1].split()[0])
+    pixels = compare.pixel_grid(lens, 37)
+    misses = read_lens(tmp_path / "lens").project(lens.unproject(pixels)) - pixels
+    assert 0.1 < stated == pytest.approx(np.linalg.norm(misses, axis=2).max(), rel=0.1)
+
+
 def test_kalibr_is_given_no_fifth_term(convert, tmp_path):
     assert "refitted" in convert(PINHOLES[5], "kalibr", "camchain.yaml").out
     camera = yaml.safe_load((tmp_path / "camchain.yaml").read_text())["cam0"]

@@ -148,7 +148,8 @@ def test_a_messy_folder_calibrates_and_the_earlier_lens_is_kept(shots, cli, tmp_
     assert "the same view as 0.JPG" in result.err
     assert "cut.png: it is truncated" in result.err
     assert (tmp_path / "lens.yaml.1.bak").read_text() == "earlier"
-    assert all(cv2.imread(str(path)).std() > 5 for path in tmp_path.glob("lens.*.png"))
+    for name in ("coverage", "residuals"):
+        assert np.std(Image.open(tmp_path / f"lens.{name}.png").convert("L")) > 5
 
 
 @pytest.mark.long

@@ -14,7 +14,8 @@ from distributed import LocalCluster
 import diskform
 from benchmarks.stopping import driving_robot
 from diskform.runtime import own_law
-from tests.support import edited, http_status
+from diskform.simulation.lockstep import Lockstep
+from tests.support import edited, http_status, play, scenario
 
 DISTANCE = Path(__file__).parents[2] / "examples/laws/distance.py"
 TEAM = diskform.load_team("rectangle")
@@ -136,6 +137,20 @@ def test_a_function_that_holds_up_every_thread_fails_once_it_returns(monkeypatch
         diskform.simulate(TEAM, law=law, sensor="bearings", seconds=0.3)
 
 
+def test_a_law_that_is_slow_over_one_step_stops_the_robot_and_is_blamed():
+    def velocity(sightings):
+        lockstep.robots[1].clock.sleep(seconds)
+        return 0.1
+
+    lockstep = Lockstep(scenario(law=lambda me: velocity if me == 1 else lambda _: 0j))
+    motors, outcomes = lockstep.world.machines[1].board.motors, []
+    for seconds in (0.0, 0.18, 0.0):  # noqa: B007
+        play(lockstep, 0.3)
+        outcomes.append((any(motors.commanded), lockstep.robots[1].last.stop))
+    slow = False, "the control law takes over 0.17 s for one step"
+    assert outcomes == [(True, None), slow, (True, None)]
+
+
 def test_a_file_imports_what_its_caller_can_and_works_in_its_folder(tmp_path, monkeypatch):
     diskform.simulate(TEAM, law=DISTANCE, sensor="bearings", seconds=0.1)
     (tmp_path / "my_gains.py").write_text("GAIN = 7")
@@ -150,7 +165,9 @@ def test_a_file_imports_what_its_caller_can_and_works_in_its_folder(tmp_path, mo
 def test_the_largest_velocity_drives_as_any_other_above_the_top_speed(barrier):
     def places(size):
         settings = {"sensor": "bearings", "seconds": 1.5, "random_start": True, "barrier": barrier}
-        return diskform.simulate(TEAM, law=lambda team, me: lambda _: (size, size), **settings).places
+        return diskform.simulate(
+            TEAM, law=lambda team, me: lambda _: (size, size), **settings
+        ).places
 
     np.testing.assert_allclose(places(sys.float_info.max), places(10), atol=1e-6)
 
