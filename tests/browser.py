@@ -2,10 +2,10 @@
 
 import os
 import shutil
+import time
 from contextlib import contextmanager
 
 from selenium import webdriver
-from selenium.webdriver.support.wait import WebDriverWait
 
 from tests.support import require_tool
 
@@ -35,4 +35,33 @@ def text(browser, name):
 
 
 def shows(browser, name, words):
-    return WebDriverWait(browser, 20, 0.05).until(lambda _: words in text(browser, name))
+    deadline = time.monotonic() + 20
+    while words not in (shown := text(browser, name)):
+        assert time.monotonic() < deadline, f"#{name} shows {shown!r}, without {words!r}"
+        time.sleep(0.05)
+    return True
+
+
+def click(browser, name):
+    _click(browser.find_element("id", name))
+
+
+def choose_shape(browser, name):
+    _click(browser.find_element("xpath", f"//*[@id='shapes']//*[text()='{name}']"))
+
+
+def _click(control):
+    """The driver itself would leave a control under the header, which stays in view."""
+    control.parent.execute_script("arguments[0].scrollIntoView({block: 'center'})", control)
+    control.click()
+
+
+@contextmanager
+def screen(browser, width, height):
+    """The page has this many pixels, whatever the size of the window."""
+    size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    try:
+        yield
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})

@@ -21,15 +21,18 @@ _CLOCK_READINGS, _NAMES = 5, TypeAdapter(list[str])
 _DOWNLOAD_PATIENCE = aiohttp.ClientTimeout(total=None, connect=10, sock_read=10)
 _NO_ROBOT = "what answers there is no diskform robot"
 _OLD_RELEASE = "its release is too old for this page, though Stop and Start work. Upgrade it"
-_REFUSALS = {
+_ACCESS_PROBLEMS = {
     401: "it wants another token. Set the same DISKFORM_TOKEN here and on every robot",
     403: "it answers only to its own computer. Start it with --web-host 0.0.0.0 and the token",
-    404: _OLD_RELEASE,
 }
 
 
 class NoAnswerError(Exception):
     """Why a robot did not do as it was asked, in words that follow its name."""
+
+
+class RefusalError(NoAnswerError):
+    """The robot had the order, and would not or could not obey it."""
 
 
 class RobotConnection:
@@ -164,9 +167,11 @@ class RobotConnection:
                 f"{self.address} cannot be reached. Is it on, and run with --web-host 0.0.0.0?"
             ) from None
         if status == 409:
-            raise NoAnswerError(content[:200].decode(errors="replace"))
+            raise RefusalError(content[:200].decode(errors="replace"))
+        if status == 404:
+            raise RefusalError(_OLD_RELEASE)
         if status != confirmation:
-            raise NoAnswerError(_REFUSALS.get(status, _NO_ROBOT))
+            raise NoAnswerError(_ACCESS_PROBLEMS.get(status, _NO_ROBOT))
         return content
 
 

@@ -14,7 +14,7 @@ from urllib.parse import quote
 import aiohttp
 
 from controller.shape import DEFAULT_SHAPE
-from diskform.fleet.connection import NoAnswerError, RobotConnection
+from diskform.fleet.connection import NoAnswerError, RefusalError, RobotConnection
 from diskform.fleet.status import Status
 from diskform.runtime.operator_input import new_stop_id
 
@@ -33,13 +33,31 @@ class TeamShape(NamedTuple):
 
 @dataclass
 class Order:
-    """One order, as it goes out. A robot is `waiting` until it has confirmed or failed."""
+    """One order, as it goes out. A robot is `waiting` until it has confirmed or failed.
+
+    Of the robots that `failed`, some had the order and `refused` it. The rest missed it.
+    """
 
     name: str = ""
     waiting: set[int] = field(default_factory=set)
     failed: dict[int, str] = field(default_factory=dict)
-    given_at: float = field(default_factory=time.monotonic)
+    refused: set[int] = field(default_factory=set)
+    given_at: dict[int, float] = field(default_factory=dict)
     tasks: dict[int, asyncio.Task[None]] = field(default_factory=dict)
+
+    def give(self, robot: int, action: Callable[[int], Awaitable[None]]) -> None:
+        async def carry_out() -> None:
+            try:
+                await action(robot)
+            except NoAnswerError as error:
+                self.failed[robot] = str(error)
+                if isinstance(error, RefusalError):
+                    self.refused.add(robot)
+            self.waiting.discard(robot)
+
+        self.waiting.add(robot)
+        self.given_at[robot] = time.monotonic()
+        self.tasks[robot] = asyncio.create_task(carry_out())
 
     async def finished(self, seconds: float) -> None:
         await asyncio.wait(self.tasks.values(), timeout=seconds)
@@ -97,8 +115,18 @@ class Fleet:
         """It is repeated to each robot until that confirms it, or is started."""
         self.cancel()
         self._own_stop_id, self.starting = new_stop_id(), Order()
-        self.stopping = self._give("Stop", self.robots, lambda robot: self.robots[robot].stop())
+        self.stopping = self._give("Stop", self.robots, self._stop_one)
         return self.stopping
+
+    def leave_out(self, robot: int) -> None:
+        """The robot is stopped as by `stop`, and orders that were on their way to it end."""
+        self.left_out.add(robot)
+        self._own_stop_id = new_stop_id()
+        for order in (self.starting, self.reshaping):
+            order.cancel([robot])
+            order.failed.pop(robot, None)
+        if robot not in self.stopping.waiting:
+            self.stopping.give(robot, self._stop_one)
 
     def start(self, seen: Seen) -> Order:
         async def start(robot: int) -> None:
@@ -155,6 +183,9 @@ class Fleet:
         for order in (self.stopping, self.starting, self.reshaping):
             order.cancel(self.robots)
 
+    async def _stop_one(self, robot: int) -> None:
+        await self.robots[robot].stop()
+
     async def _seen_of(self, robot: int, seen: Seen) -> Status | None:
         if seen is not None:
             return seen.get(robot)
@@ -164,16 +195,9 @@ class Fleet:
     def _give(
         self, name: str, robots: Iterable[int], action: Callable[[int], Awaitable[None]]
     ) -> Order:
-        order = Order(name, set(robots))
-
-        async def give(robot: int) -> None:
-            try:
-                await action(robot)
-            except NoAnswerError as error:
-                order.failed[robot] = str(error)
-            order.waiting.discard(robot)
-
-        order.tasks = {robot: asyncio.create_task(give(robot)) for robot in sorted(order.waiting)}
+        order = Order(name)
+        for robot in sorted(robots):
+            order.give(robot, action)
         return order
 
 

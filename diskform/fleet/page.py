@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from aiohttp import WSMsgType, web
@@ -13,10 +14,11 @@ from diskform.config import run_names
 from diskform.config.schema import hex_colour
 from diskform.config.team import Team
 from diskform.fleet import overview
-from diskform.fleet.connection import NoAnswerError, RobotConnection
+from diskform.fleet.connection import NoAnswerError
 from diskform.fleet.fleet import Seen, connect
 from diskform.fleet.mistakes import MistakeFinder
-from diskform.fleet.rows import rows
+from diskform.fleet.rows import order_notes, rows
+from diskform.fleet.saved_runs import SavedRuns
 from diskform.web.orders import held_button, refuse_if_overtaken
 from diskform.web.serving import PageServer, page
 
@@ -25,8 +27,6 @@ from diskform.web.serving import PageServer, page
 _POLL_SECONDS, _UPDATE_SECONDS = 0.25, 0.12
 # The view from above and the search for mistakes are renewed this often.
 _SURVEY_SECONDS = 0.3
-# A robot that has not confirmed a Stop after this long is named.
-_LATE_SECONDS = 0.3
 # Another robot passing in front hides one for less than this.
 _UNSEEN_SECONDS = 3.0
 # A robot gets the team's shape again after this long in another. A script that changes the shape
@@ -36,7 +36,10 @@ _REJOIN_SECONDS = 1.0
 
 
 class FleetPage(PageServer):
-    """docs/fleet.md lists the routes. `left_out` is only how it begins."""
+    """The fleet page's server, whose routes docs/fleet.md lists.
+
+    `left_out` is only how it begins. Simulated robots record into a `log_folder` on this computer.
+    """
 
     def __init__(
         self,
@@ -44,9 +47,10 @@ class FleetPage(PageServer):
         addresses: Mapping[int, str],
         token: str | None,
         left_out: Iterable[int] = (),
+        log_folder: Path | None = None,
     ) -> None:
         super().__init__()
-        self._left_out = left_out
+        self._left_out, self._runs = left_out, SavedRuns(team.path, log_folder)
         self._team, self._addresses, self._token = team, addresses, token
         self._finder = MistakeFinder(team, addresses, _UNSEEN_SECONDS)
         self._watched_at = self._surveyed_at = -math.inf
@@ -68,9 +72,9 @@ class FleetPage(PageServer):
     async def _connected(self, app: web.Application) -> AsyncIterator[None]:
         addresses = {robot: self._addresses.get(robot) for robot in self._team.colours}
         async with connect(addresses, self._token) as self._fleet:
-            self._fleet.left_out.update(self._left_out)
-            links = list(self._fleet.robots.values())
-            jobs = [self._poll(link, index / len(links)) for index, link in enumerate(links)]
+            for robot in self._left_out:
+                self._fleet.leave_out(robot)
+            jobs = [self._poll(me, index / len(addresses)) for index, me in enumerate(addresses)]
             jobs += [self._steer(), self._unite(), self._rejoin()]
             tasks = [asyncio.create_task(job) for job in jobs]
             yield
@@ -78,10 +82,16 @@ class FleetPage(PageServer):
                 task.cancel()
             await asyncio.wait(tasks)
 
-    async def _poll(self, link: RobotConnection, stagger: float) -> None:
+    async def _poll(self, robot: int, stagger: float) -> None:
+        link = self._fleet.robots[robot]
+
+        async def refresh() -> None:
+            await link.refresh(self._watched_at)
+            self._runs.note(robot, link)
+
         await asyncio.sleep(stagger * _POLL_SECONDS)
         while True:
-            await asyncio.gather(link.refresh(self._watched_at), asyncio.sleep(_POLL_SECONDS))
+            await asyncio.gather(refresh(), asyncio.sleep(_POLL_SECONDS))
 
     async def _steer(self) -> None:
         """Only the newest of the page's drive commands is passed on to the leader."""
@@ -140,7 +150,7 @@ class FleetPage(PageServer):
         if request.match_info["choice"] == "include":
             self._fleet.left_out.discard(robot)
         else:
-            self._fleet.left_out.add(robot)
+            self._fleet.leave_out(robot)
         return web.Response(status=204)
 
     def _seen_by(self, request: web.Request) -> Seen:
@@ -175,16 +185,10 @@ class FleetPage(PageServer):
             await socket.send_json(self._survey | self._present(now))
 
     def _present(self, now: float) -> dict[str, Any]:
-        fleet, robots = self._fleet, rows(self._fleet)
-        late = now - fleet.stopping.given_at > _LATE_SECONDS
-        for row in robots:
-            if row["answered"] and not row["halted"] and row["id"] not in fleet.starting.waiting:
-                fleet.starting.failed.pop(row["id"], None)  # It has been started since.
-            row["unstopped"] = late and row["id"] in fleet.stopping.waiting
-            row["unrecorded"] = not row.get("recording") and fleet.recording.failed.get(row["id"])
-            row["unstarted"] = fleet.starting.failed.get(row["id"])
+        fleet = self._fleet
         return {
-            "rows": robots,
+            "rows": [row | order_notes(fleet, row["id"], now) for row in rows(fleet)],
+            "saved": self._runs.latest(fleet.robots),
             "stop_id": fleet.stop_id,
             "shape": fleet.shape.name,
             "started": bool(fleet.starting.tasks),

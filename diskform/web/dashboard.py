@@ -11,6 +11,7 @@ from diskform.config.team import Team
 from diskform.release import release
 from diskform.runtime.health import PiHealth
 from diskform.runtime.loop import Step
+from diskform.runtime.operator_input import HALTED, STARTED_STOPPED, UNSUPERVISED
 from vision import draw
 from vision.field import Field
 from vision.robots.body_check import BodyCheck
@@ -20,6 +21,12 @@ _WIDTH_PX = 640
 _MOST_PLACED = 10
 _FARTHEST_SOLID_RADII = 15
 _SIZE_CHECK_SECONDS = 3.0
+_STARTING = "starting"
+
+
+def is_fault(stop: str | None) -> bool:
+    """Whether this reason to stop is one that nobody asked for."""
+    return stop not in (None, _STARTING, HALTED, STARTED_STOPPED, UNSUPERVISED)
 
 
 def rests_out_of_shape(phase: str | None, stop: str | None, error: float) -> bool:
@@ -60,7 +67,7 @@ class Dashboard:
         sightings = view.sightings if view else ()
         ranges = {seen.id: seen.radii * shape.radius for seen in sightings}
         recent = [time for time in list(self._arrivals) if now - time < 2]
-        stop = "starting" if step is None else step.stop
+        stop = _STARTING if step is None else step.stop
         if step and now - step.situation.time > 0.5:
             stop = "the robot's loop is not running"
         velocity = 0j if stop or step is None else step.wish.twist.velocity
@@ -77,6 +84,7 @@ class Dashboard:
             "shapes": list(team.shapes),
             "phase": phase,
             "stop": stop,
+            "fault": is_fault(stop),
             "warning": (step and step.warning) or self._size_warning,
             "battery": step and step.battery,
             "velocity": [velocity.real / shape.radius, velocity.imag / shape.radius],

@@ -2,13 +2,14 @@ function show(state) {
   document.title = element("name").textContent = `Robot ${state.id} of ${state.team}`;
   const delay = state.delay === null ? "" : `, ${(1000 * state.delay).toFixed(0)} ms delay`;
   const battery = state.battery ? `, ${state.battery.toFixed(1)} V` : "";
-  element("rates").textContent = `${state.fps.toFixed(0)} frames/s${delay}${battery}`;
+  setLine("rates", `${state.fps.toFixed(0)} frames/s${delay}${battery}`);
   const outOfShape = state.edges.some((edge) => edge.out_of_shape);
-  setStatus(doing(state, outOfShape), state.stop || GIVEN_UP.includes(state.phase) || outOfShape);
+  const trouble = state.stop ? state.fault : GIVEN_UP.includes(state.phase) || outOfShape;
+  setStatus(doing(state, outOfShape), trouble ? TONES.trouble : state.stop ? TONES.ordered : TONES.running);
   setLine("warning", state.warning && `Warning: ${state.warning}`);
   element("resume").disabled = !state.halted && !state.moves_wait;
-  element("pad").hidden = !state.leader;
-  showShapes(state.shapes, state.shape);
+  showPad(state.leader && state);
+  showShapes(state.shapes, state.shape, true);
   element("edges").replaceChildren(...state.edges.map(edgeRow));
   drawFloor(state);
 }
@@ -47,6 +48,6 @@ function drawFloor(state) {
 }
 
 const MOVING = "The robot may still be moving: press Stop again, or switch it off.";
-element("stop").onclick = () => order("Stop", "/stop", (state) => !state.halted, MOVING);
+setUpControls(() => order("Stop", "/stop", (state) => !state.halted, MOVING));
 element("resume").onclick = () => order("Resume", "/resume", (state) => state.halted || state.moves_wait);
 run(show, "No connection. The robot may still be moving.", showPicture);

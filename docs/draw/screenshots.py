@@ -53,7 +53,7 @@ def _rehearsal() -> tuple[Image.Image, Image.Image, Image.Image]:
     """The fleet page on a laptop and on a phone, and one robot's own page."""
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         (team := Path(folder, "team.yaml")).write_text(
-            (EXAMPLES / "rectangle.yaml").read_text() + _LINE
+            (EXAMPLES / "rectangle.yaml").read_text() + _LINE + "leader: {id: 1}\n"
         )
         command = [*DISKFORM, "fleet", team, "--rehearse", "--web-port", "0"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
@@ -62,16 +62,16 @@ def _rehearsal() -> tuple[Image.Image, Image.Image, Image.Image]:
                 shows(browser, "counts", "4 of 4 answer")
                 browser.find_element("id", "start").click()
                 time.sleep(12)
-                laptop, phone = _shot(browser, 1100, 760), _shot(browser, 390, 1150)
+                laptop, phone = _shot(browser, 1280, 620), _shot(browser, 390, 760)
                 browser.get(browser.find_element("css selector", "#robots a").get_attribute("href"))
                 shows(browser, "edges", "%")
-                return laptop, phone, _shot(browser, 1100, 940)
+                return laptop, phone, _shot(browser, 1200, 690)
             finally:
                 process.terminate()
 
 
 def live() -> bytes:
-    return small_png(_rehearsal()[2], 720)
+    return small_png(_rehearsal()[2], 900)
 
 
 def fleet() -> bytes:

@@ -2,10 +2,7 @@
 
 import asyncio
 import re
-import signal
 import socket
-import subprocess
-import sys
 import time
 from contextlib import closing
 
@@ -18,7 +15,7 @@ from diskform.fleet.fleet import connect
 from diskform.fleet.page import FleetPage
 from diskform.runtime.operator_input import UNSUPERVISED, OperatorInput
 from sim_backend.clock import SimClock
-from tests.browser import shows, text
+from tests.browser import choose_shape, shows, text
 from tests.support import edited, http_status
 
 TEAM = load_team("shapes")
@@ -116,25 +113,8 @@ def test_the_page_names_a_frozen_robot_and_is_the_dead_mans_switch(
         ActionChains(browser).click_and_hold(browser.find_element("id", "ahead")).perform()
         wait_until(lambda: robots[1].operator.lead and robots[1].operator.lead.velocity)
         ActionChains(browser).release().perform()
-        browser.find_element("id", "shape").send_keys("r")
+        choose_shape(browser, "ring")
         wait_until(lambda: robots[6].operator.shape == "ring")
         browser.get("about:blank")
         wait_until(lambda: robots[2].operator.halted)
         assert not robots[1].operator.halted
-
-
-def test_a_rehearsal_boots_stopped_and_starts_from_the_page(browser):
-    command = [sys.executable, "-m", "diskform", "fleet", "triangle", "--rehearse", "--web-port=0"]
-    command += ["--image-scale", "0.25"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            browser.get(next(line for line in process.stdout if "http" in line).split()[-1])
-            shows(browser, "counts", "3 of 3 answer; 3 stopped")
-            browser.find_element("id", "start").click()
-            shows(browser, "counts", "0 stopped")
-            browser.get(browser.find_element("css selector", "#robots a").get_attribute("href"))
-            camera = browser.find_element("id", "camera")
-            wait_until(lambda: camera.get_property("naturalWidth") == 1232 / 4)
-        finally:
-            process.send_signal(signal.SIGTERM)
-    assert process.returncode == 0

@@ -9,7 +9,7 @@ from selenium.webdriver import ActionChains
 from benchmarks.fleet import wait_until
 from diskform.config.team import load_team
 from diskform.fleet.page import FleetPage
-from tests.browser import shows, text
+from tests.browser import choose_shape, click, shows, text
 from tests.support import edited
 
 
@@ -27,10 +27,6 @@ def open_fleet(browser, proxy):
 
     with ExitStack() as stack:
         yield start
-
-
-def click(browser, name):
-    browser.find_element("id", name).click()
 
 
 def halted(robots):
@@ -124,7 +120,7 @@ def test_a_robot_that_missed_a_change_of_shape_gets_it_again(lab, open_fleet, pr
     open_fleet(path)
     to_third.cut = True
     shows(browser, "status", "No answer from robot 3")
-    browser.find_element("id", "shape").send_keys("r")
+    choose_shape(browser, "ring")
     wait_until(lambda: robots[6].operator.shape == "ring")
     # A stand-in stays in its first slot.
     shows(browser, "robots", "At rest, but out of shape")
@@ -133,17 +129,3 @@ def test_a_robot_that_missed_a_change_of_shape_gets_it_again(lab, open_fleet, pr
     assert robots[3].operator.shape == "default"
     to_third.cut = False
     wait_until(lambda: robots[3].operator.shape == "ring", limit=10)
-
-
-def test_a_robot_that_is_left_out_on_the_page_gets_only_stop(lab, open_fleet, browser):
-    robots, path = lab()
-    open_fleet(path)
-    click(browser, "choice-2")
-    shows(browser, "status", "Left out: robot 2. Still running: robot 2.")
-    click(browser, "stop")
-    wait_until(lambda: text(browser, "status") == "5 of 5 stopped. Left out: robot 2.")
-    click(browser, "start")
-    shows(browser, "status", "5 of 5 running")
-    assert halted(robots) == [2]
-    click(browser, "choice-2")
-    shows(browser, "status", "5 of 6 running. 1 of 6 stopped.")

@@ -1,19 +1,19 @@
 """Recording a whole team, and fetching its logs. The robots are stand-ins on loopback."""
 
 import json
+import shlex
 import subprocess
 import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
-from selenium.webdriver.common.by import By
-from selenium.webdriver.support.wait import WebDriverWait
 
 from diskform import release
 from diskform.config.team import load_team
 from diskform.fleet.page import FleetPage
 from diskform.log.reader import Log
+from tests.browser import click, shows
 from tests.support import http_status
 from tests.wheel_bench import WheelBench
 
@@ -72,28 +72,27 @@ def test_the_routes_need_the_token_and_serve_only_that_robots_logs(lab, tmp_path
     assert http_status(port, "POST", "/record?run=..%2Fc&offset=0", **key) == 400
 
 
-def test_the_pages_button_records_and_a_robot_that_was_left_out_joins(lab, browser):
+def test_the_page_records_a_robot_that_joins_and_says_how_to_get_the_run(
+    lab, browser, cli, tmp_path, monkeypatch
+):
     robots, path = lab()
     team = load_team(path)
-
-    def shows(words):
-        return WebDriverWait(browser, 15).until(
-            lambda _: words in browser.find_element(By.TAG_NAME, "main").text
-        )
-
     with closing(FleetPage(team, team.addresses, None, left_out=[2])) as page:
         browser.get(page.start("127.0.0.1", 0, None))
-        shows("11.9 V")
-        browser.find_element(By.ID, "record").click()
-        shows("5 of 5 in run")
-        browser.find_element(By.ID, "choice-2").click()
-        shows("6 of 6 in run")
-        assert len({robot.recordings.run for robot in robots.values()}) == 1
-        browser.execute_script("scrollTo(0, 0)")
-        browser.find_element(By.ID, "record").click()
-        WebDriverWait(browser, 15).until(
-            lambda _: not any(r.recordings.run for r in robots.values())
-        )
+        shows(browser, "counts", "6 of 6 answer")
+        shows(browser, "robots", "11.9 V")
+        click(browser, "record")
+        shows(browser, "run", "5 of 5 in run")
+        click(browser, "choice-2")
+        shows(browser, "run", "6 of 6 in run")
+        (run,) = {robot.recordings.run for robot in robots.values()}
+        click(browser, "record")
+        shows(browser, "run", f"Run {run} is saved on 6 robots.")
+        assert not any(robot.recordings.run for robot in robots.values())
+        program, *arguments = shlex.split(browser.find_element("css selector", "#run code").text)
+    monkeypatch.chdir(tmp_path)
+    assert (program, cli(*arguments).status) == ("diskform", 0)
+    assert len(list(tmp_path.glob(f"out/logs/{run}.robot?.mcap"))) == 6
 
 
 @pytest.mark.parametrize(
