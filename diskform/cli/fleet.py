@@ -34,7 +34,11 @@ def fleet(
         bool, typer.Option("--record", help="Begin every robot's log under one run id, and exit.")
     ] = False,
     fetch: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="End the run, copy its logs here, and exit.")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="End the run, copy its logs here, and exit. A rehearsal records every run here.",
+        ),
     ] = None,
     run: Annotated[
         str | None,
@@ -146,7 +150,7 @@ def _check_left_out(team: "Team", left_out: Set[int]) -> None:
 
 def _serve(team: "Team", left_out: Set[int], host: str, port: int, token: str | None) -> None:
     from diskform.fleet.page import FleetPage
-    from diskform.runtime.devices import signals_interrupt
+    from diskform.runtime.stop_signals import signals_interrupt
 
     with (
         suppress(KeyboardInterrupt),

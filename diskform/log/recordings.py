@@ -23,7 +23,7 @@ class Recordings:
         limits: tuple[Frames, float],
         say: Callable[[str], None],
     ) -> None:
-        self._folder, self._me, self._header, self._limits = folder, me, header, limits
+        self._folder, self._me, self._header, self._limits = folder.resolve(), me, header, limits
         self._say, self._lock = say, threading.RLock()
         self._current: tuple[str, Recorder] | None = None
         self._begun: set[str] = set()

@@ -1,10 +1,12 @@
 """Real-time simulation: a real `diskform run` process for each simulated robot."""
 
+import math
 import os
 import socket
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
@@ -21,10 +23,11 @@ from diskform.config.choices import LOOPBACK, Law
 from diskform.errors import RunError
 from diskform.log.reader import Log
 from diskform.report.result import Run
-from diskform.runtime.devices import signals_interrupt
+from diskform.runtime.stop_signals import signals_interrupt
 from diskform.shadowing import run_module
 from diskform.simulation.events import LightChange
 from diskform.simulation.hardware_in_the_loop import real_motors
+from diskform.simulation.kept_logs import KeptLogs
 from diskform.simulation.logs import fresh_log_path
 from diskform.simulation.remote_operator import RemoteOperator
 from diskform.simulation.scenario import Scenario
@@ -32,7 +35,8 @@ from diskform.simulation.simulate import TeamState, collect, state_of
 from diskform.simulation.timeline import Timeline
 from diskform.simulation.virtual_devices import VirtualDevices, virtual_devices
 
-# Many processes on few cores take long to import OpenCV.
+# Many processes on few cores start slowly, so the last may be this long after the first. Counting
+# from the first leaves out the compile, which takes minutes on a slow computer.
 _START_SECONDS = 60
 
 Processes = dict[int, subprocess.Popen[bytes]]
@@ -43,7 +47,8 @@ class RealtimeSimulation:
     """`options` are passed to every robot. Those in `ports` serve their live pages there.
 
     `hardware_id` is the id of a robot whose motors are the real ones that the robot file names.
-    Robots that are `detached` do not get the terminal's Ctrl-C, and so last until they are ended.
+    What the robots record at a page's order goes to `kept_logs`. Without those it goes to the
+    usual folder, which a warning names.
     """
 
     scenario: Scenario
@@ -54,7 +59,7 @@ class RealtimeSimulation:
     hardware_id: int | None = None
     token: str | None = None
     quiet: bool = False
-    detached: bool = False
+    kept_logs: KeptLogs | None = None
 
     def play(self, seconds: float | None) -> Run:
         with self._devices() as virtual:
@@ -80,7 +85,14 @@ class RealtimeSimulation:
     def _devices(self) -> Iterator[VirtualDevices]:
         cv2.setNumThreads(1)
         with signals_interrupt(), virtual_devices(self.scenario, self.image_scale) as virtual:
-            yield virtual
+            logs = self.kept_logs or (KeptLogs() if self.ports else None)
+            if logs:
+                logs.link_from(virtual.folder)
+            try:
+                yield virtual
+            finally:
+                if logs and not self.kept_logs and logs.new_runs():
+                    warnings.warn(f"what the robots recorded is in {logs.folder}", stacklevel=1)
 
     @contextmanager
     def _running(
@@ -101,7 +113,7 @@ class RealtimeSimulation:
                 options += ["--web-port", str(ports[me])] if me in ports else []
                 arguments = virtual.run_arguments(me, *options)
                 processes[me] = stack.enter_context(
-                    started(arguments, virtual.folder, self.token, self.quiet, self.detached)
+                    started(arguments, virtual.folder, self.token, self.quiet)
                 )
             for process in processes.values():
                 stack.callback(process.terminate)  # All at once, before any is waited for.
@@ -146,7 +158,6 @@ def started(
     folder: Path,
     token: str | None = None,
     quiet: bool = False,
-    detached: bool = False,
 ) -> Iterator[subprocess.Popen[bytes]]:
     """A `diskform` process, which is ended on the way out."""
     # A simulated robot's Stop should last no longer than its simulation.
@@ -155,7 +166,6 @@ def started(
         [sys.executable, *run_module("diskform"), *arguments],
         env=environment,
         stdout=subprocess.DEVNULL if quiet else None,
-        start_new_session=detached,
     )
     try:
         yield process
@@ -172,10 +182,13 @@ def _wait_for_all(virtual: VirtualDevices, processes: Processes) -> float:
     """Lenses stay covered until every robot has greeted its board, so that all start together."""
     for shutter in virtual.shutters.values():
         shutter.covered = True
+    deadline = math.inf
     for _ in _publishing_frames(virtual, processes):
         if virtual.terminals.heard == set(processes):
             break
-        if virtual.world.time > _START_SECONDS:
+        if virtual.terminals.heard:
+            deadline = min(deadline, time.monotonic() + _START_SECONDS)
+        if time.monotonic() > deadline:
             raise RunError("the robots did not all start. Try a smaller team.")
     for shutter in virtual.shutters.values():
         shutter.covered = False
