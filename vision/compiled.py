@@ -75,6 +75,8 @@ def _interruptible(kernel: Any) -> Callable[..., Any]:
 
     @wraps(kernel, updated=())
     def call(*arguments: Any) -> Any:
+        if not kernel.overloads:  # A simulation with no camera never calls `compile_all`.
+            _cache_of(kernel).compile(_signature(kernel))
         try:
             return kernel(*arguments)
         except SystemError as error:
@@ -91,12 +93,11 @@ def _interruptible(kernel: Any) -> Callable[..., Any]:
 def compile_all() -> None:
     """Compile every `@compiled` function that has been imported, or load it from the cache."""
     # All are checked first, since compiling one may load another that it calls.
-    caches = {kernel: KernelCache(kernel, _folder_of(kernel.py_func)) for kernel in _waiting}
+    caches = {kernel: _cache_of(kernel) for kernel in _waiting}
     total, done = sum(not each.is_ready for each in caches.values()), 0
     with display.get()(total) if total else nullcontext(lambda _: None) as show:
         for kernel, kept in caches.items():
-            hints = get_type_hints(kernel.py_func, include_extras=True)
-            kept.compile(tuple(_type(hint) for name, hint in hints.items() if name != "return"))
+            kept.compile(_signature(kernel))
             kernel.disable_compile()
             _waiting.remove(kernel)
             if not kept.is_ready:
@@ -107,6 +108,11 @@ def compile_all() -> None:
             "start. Set XDG_CACHE_HOME to another folder, or make room in that one.",
             stacklevel=2,
         )
+
+
+def _signature(kernel: Any) -> tuple[Any, ...]:
+    hints = get_type_hints(kernel.py_func, include_extras=True)
+    return tuple(_type(hint) for name, hint in hints.items() if name != "return")
 
 
 def _type(hint: Any) -> Any:
@@ -120,9 +126,10 @@ def _type(hint: Any) -> Any:
     return numba.typeof(hint())
 
 
-def _folder_of(function: Callable[..., Any]) -> Path:
+def _cache_of(kernel: Any) -> KernelCache:
     # Numba would notice a change to the function's own file, but not to what that imports.
-    return cache_folder() / _fingerprint(function.__module__) / function.__qualname__
+    module, name = kernel.py_func.__module__, kernel.py_func.__qualname__
+    return KernelCache(kernel, cache_folder() / _fingerprint(module) / name)
 
 
 @cache

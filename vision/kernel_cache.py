@@ -6,6 +6,7 @@ would raise an error or run broken machine code.
 
 import hashlib
 import os
+import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,9 @@ import numba
 
 from diskform_files.errors import FileError
 from diskform_files.writing import write_atomically
+
+# Numba is told of a folder through its settings, which all threads share.
+_settings_lock = threading.Lock()
 
 
 def cache_folder() -> Path:
@@ -32,7 +36,7 @@ class KernelCache:
         self._kernel, self._folder, self._checksum_file = kernel, folder, folder / "sha256"
         self.is_ready = self.is_kept = False
         # Numba raises RuntimeError for a folder that it cannot write.
-        with suppress(OSError, RuntimeError):
+        with _settings_lock, suppress(OSError, RuntimeError):
             self._remove_damage()
             self._enable()
             self.is_kept = True

@@ -69,10 +69,11 @@ def start_small(tmp_path, monkeypatch):
     monkeypatch.setattr(compiled, "_waiting", [])
     monkeypatch.syspath_prepend(tmp_path)
 
-    def call():
+    def call(ahead=True):
         sys.modules.pop(source.stem, None)
         small = importlib.import_module(source.stem)
-        compiled.compile_all()
+        if ahead:
+            compiled.compile_all()
         assert small.odd(20) == 41
         return sum(len(each.__wrapped__.stats.cache_misses) for each in (small.doubled, small.odd))
 
@@ -87,6 +88,13 @@ def test_a_damaged_file_is_compiled_again_once(files, damage, start_small, tmp_p
     path = next(path for path in tmp_path.rglob(files) if "odd" in str(path.relative_to(tmp_path)))
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
     assert (start_small(), start_small()) == (1, 0)
+
+
+def test_one_that_is_called_before_the_rest_are_compiled_is_cached_too(start_small, tmp_path):
+    """A simulation with no camera uses one such function, and must not wait for the others."""
+    assert (start_small(ahead=False), start_small(ahead=False)) == (2, 0)
+    next(tmp_path.rglob("*.nbc")).write_bytes(b"")
+    assert start_small(ahead=False) == 2
 
 
 @pytest.mark.filterwarnings("ignore:compiling vision")
