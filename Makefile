@@ -9,7 +9,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PICAMERA2 := --no-deps picamera2==0.3.38 videodev2
 ROS := ros-rclpy ros-geometry-msgs ros-nav-msgs ros-sensor-msgs ros-rmw-fastrtps-cpp
 
-.PHONY: demo test test-long test-bookworm test-newest test-ros hardware lint bench docs
+.PHONY: demo test test-long test-bookworm test-newest test-ros test-install hardware lint bench docs
 
 demo: .venv/installed
 	$(BIN)/diskform sim rectangle --sensor camera --out out/demo
@@ -39,6 +39,10 @@ hardware: .venv/installed-dev
 # ROS 2's wheels restart every Python that they are installed in, so they have their own.
 test-ros: .venv-ros/installed
 	.venv-ros/bin/python -m benchmarks.loopback pytest -q tests/ros
+
+# Follows the manual's install over Debian's own Python packages, in a folder that it then deletes.
+test-install:
+	bash .ci/install-over-debian
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
