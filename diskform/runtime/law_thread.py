@@ -7,7 +7,6 @@ import ctypes
 import queue
 import sys
 import threading
-import time
 import traceback
 import weakref
 from collections.abc import Callable
@@ -37,14 +36,11 @@ class LawThread:
     def _run(self, job: Callable[[], Any], seconds: float) -> Any:
         self._jobs.put(job)
         try:
-            result, error, busy = self._results.get(timeout=seconds)
+            result, error = self._results.get(timeout=seconds)
         except queue.Empty:
             raise self._hang(seconds) from None
-        if error:
+        if error is not None:
             raise failure(self._file, error) from error
-        # C code that holds the interpreter's lock keeps this thread from waking at the limit.
-        if busy > seconds:
-            raise LawError(f"{self._file}: it took {busy:.1f} s, and the limit is {seconds:g} s")
         return result
 
     def _hang(self, seconds: float) -> LawError:
@@ -62,9 +58,8 @@ class LawThread:
 def _work(jobs: "queue.SimpleQueue[Any]", results: "queue.SimpleQueue[Any]") -> None:
     with suppress(SystemExit):
         while job := jobs.get():
-            started = time.thread_time()
             try:
-                results.put((job(), None, time.thread_time() - started))
+                results.put((job(), None))
             except BaseException as error:  # A law may call exit(), too.
-                results.put((None, error, 0.0))
+                results.put((None, error))
             del job  # It may refer to the owner, whose end is what ends this thread.

@@ -128,13 +128,15 @@ def test_sim_can_be_ended_while_a_law_is_stuck_in_c_and_leaves_no_process(ending
     assert process.returncode and b"Traceback" not in said and b"error" not in said
 
 
-def test_a_function_that_holds_up_every_thread_fails_once_it_returns(monkeypatch):
-    def law(team, me):
-        return lambda sightings: 0 * sum(range(30_000_000))
-
-    monkeypatch.setattr(own_law, "_STEP_SECONDS", 0.02)
-    with pytest.raises(RuntimeError, match=r"test_own_law\.py.* 0\.02 s"):
-        diskform.simulate(TEAM, law=law, sensor="bearings", seconds=0.3)
+@pytest.mark.parametrize(
+    "velocity, words",
+    [(lambda _: 1 / 0, "ZeroDivisionError"), (lambda _: time.sleep(2), "it was still running")],
+)
+def test_a_law_that_is_a_function_fails_in_the_same_words(velocity, words, monkeypatch):
+    monkeypatch.setattr(own_law, "_STEP_SECONDS", 0.5)
+    line = velocity.__code__.co_firstlineno
+    with pytest.raises(RuntimeError, match=f"test_own_law.py, line {line}: {words}"):
+        diskform.simulate(TEAM, law=lambda team, me: velocity, sensor="bearings", seconds=1)
 
 
 def test_a_law_that_is_slow_over_one_step_stops_the_robot_and_is_blamed():
