@@ -1,7 +1,16 @@
-"""The resident memory of a real `diskform run` over 50,000 full-size frames."""
+"""The resident memory of a real `diskform run` over 50,000 full-size frames.
 
+With `--cold` it gives the peaks of `run` and `sim` when they have to compile their vision.
+"""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.stopping import driving_robot
 
@@ -13,7 +22,27 @@ def megabytes(pid: int | str, field: str = "VmRSS") -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
 
 
-def main() -> None:
+def cold_run() -> None:
+    with (
+        driving_robot("diskform", image_scale=1) as rig,
+        patch.dict(os.environ, CACHE_DIRECTORY=str(rig.virtual.folder / "cache")),
+    ):
+        rig.start()
+        seconds = rig.seconds_until(moving=True, limit=1800)
+        assert seconds < math.inf, rig.output.read_text()
+        time.sleep(5)
+        peak, after = (megabytes(rig.process.pid, field) for field in ("VmHWM", "VmRSS"))
+        print(f"run: drives after {seconds:.0f} s; peak {peak:.0f} MB, then {after:.0f} MB")
+
+
+def cold_sim() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "diskform", "sim", "rectangle", "--out", folder]
+        process = subprocess.Popen(command, env=os.environ | {"CACHE_DIRECTORY": folder})
+        print(f"sim: peak {os.wait4(process.pid, 0)[2].ru_maxrss / 1024:.0f} MB")
+
+
+def long_run() -> None:
     with driving_robot("diskform", fps=1000, image_scale=1) as rig:
         board, commands = rig.virtual.world.machines[1].board, []
         obey = board.hold_speeds
@@ -30,4 +59,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    for measure in (cold_run, cold_sim) if "--cold" in sys.argv else (long_run,):
+        measure()
