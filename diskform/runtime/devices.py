@@ -13,7 +13,6 @@ from diskform.ros.guard import base_guard
 from diskform.ros.laser_scan import LidarMount
 from diskform.ros.lidar import RosLidar
 from diskform.runtime.stop_signals import may_drive
-from diskform.runtime.stop_signals import signals_interrupt as signals_interrupt
 from firmware_bridge.drive import Drive
 from firmware_bridge.errors import LinkError
 from firmware_bridge.guard import Guard

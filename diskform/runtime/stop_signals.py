@@ -10,6 +10,7 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from types import FrameType
@@ -58,20 +59,24 @@ def signals_interrupt(numbers: Sequence[int] = STOP_SIGNALS) -> Iterator[None]:
     """A block that any of these signals ends with KeyboardInterrupt. Catch that outside it."""
     handler, report = _Handler(), sys.unraisablehook
 
-    def report_others(dropped: Any) -> None:
-        if not isinstance(dropped.exc_value, KeyboardInterrupt):
+    def report_until_received(dropped: Any) -> None:
+        """A dropped interrupt is no news, nor is the failure of what it left half built."""
+        if not handler.received:
             report(dropped)
 
     with ExitStack() as stack:
         _handlers.append(handler)
         stack.callback(_handlers.remove, handler)
         stack.callback(setattr, sys, "unraisablehook", report)
-        sys.unraisablehook = report_others
+        sys.unraisablehook = report_until_received
         try:
             for number in numbers:
                 stack.callback(signal.signal, number, signal.getsignal(number))
                 signal.signal(number, handler)
             yield
+        except KeyboardInterrupt as interrupt:
+            traceback.clear_frames(interrupt.__traceback__)  # What is half built goes now.
+            raise
         except Exception as error:
             # A library that has dropped an interrupt may fail for want of what it was doing.
             if not handler.received or _follows_interrupt(error):

@@ -14,7 +14,7 @@ import diskform
 from benchmarks.stopping import driving_robot
 from diskform.runtime import devices
 from diskform.runtime.controllers import ControlLaw
-from diskform.runtime.devices import signals_interrupt
+from diskform.runtime.stop_signals import signals_interrupt
 
 
 def in_a_callback(number=signal.SIGINT):
@@ -71,6 +71,21 @@ def test_a_block_that_outruns_a_dropped_interrupt_still_ends_with_it(rest):
     with pytest.raises(KeyboardInterrupt), signals_interrupt():
         in_a_callback()
         rest()
+
+
+def test_an_object_that_was_left_half_built_makes_no_noise(monkeypatch):
+    class Handle:
+        def __init__(self):
+            signal.raise_signal(signal.SIGINT)
+            self.pointer = 1
+
+        def __del__(self):
+            del self.pointer
+
+    monkeypatch.setattr(sys, "unraisablehook", (reported := []).append)
+    with suppress(KeyboardInterrupt), signals_interrupt():
+        Handle()
+    assert not reported
 
 
 def test_a_failure_of_the_clean_up_is_not_hidden():
