@@ -18,7 +18,9 @@ _LONGEST_TURN_SECONDS = 0.25
 
 
 class RosLidar:
-    """With no `mount`, it is read from tf_static: at the top, under the base's `namespace`, or
+    """A lidar that publishes on the `topic`.
+
+    With no `mount`, that is read from tf_static: at the top, under the base's `namespace`, or
     beside the `topic`.
     """
 

@@ -26,6 +26,8 @@ from diskform.shadowing import run_module
 # The worker ends itself at the time limit. It is killed if it has not done so this much later, or
 # if it takes this long to close a law's files at the end.
 _GRACE_SECONDS = 1.0
+# A pipe holds no more.
+_LONGEST_DUMP_BYTES = 65_536
 
 # Starting Python is slow, so a thread's robots all share one worker, from one run to the next.
 _shared = threading.local()
@@ -98,21 +100,17 @@ class _Worker:
         return result
 
     def _why_it_ended(self, file: str, seconds: float) -> LawError:
-        dump = (
-            os.read(self._dumps.fileno(), 1 << 16)
-            if self._end.alive and self._dumps.poll()
-            else b""
-        )
+        dump = b""
+        if not self._dumps.closed and self._dumps.poll():
+            dump = os.read(self._dumps.fileno(), _LONGEST_DUMP_BYTES)
         self._end()
         # faulthandler writes only ASCII, and gives the innermost frame first.
         name = re.escape(file.encode("ascii", "backslashreplace"))
         where = located(file, map(int, re.findall(rb'File "%b", line (\d+)' % name, dump)))
         if (status := self._process.returncode) == -signal.SIGALRM:
             return hang(where, seconds)
-        how = (
-            f"status {status}" if status >= 0 else f"signal {-status} ({signal.strsignal(-status)})"
-        )
-        return LawError(f"{where}: its process ended with {how}")
+        how = f"status {status}" if status >= 0 else signal.strsignal(-status)
+        return LawError(f"{where}: its process ended ({how})")
 
 
 def _inherited() -> object:

@@ -1,4 +1,4 @@
-"""LaserScan, tf_static, battery and hazard messages, as plain objects. tests/ros sends real ones."""
+"""LaserScan, tf_static, battery and hazard messages, as plain objects in place of ROS 2's own."""
 
 import math
 import sys
