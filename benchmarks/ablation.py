@@ -111,6 +111,12 @@ def untouched(run: Callable[[int], Lockstep], seed: int) -> Outcome:
     return Outcome((gap := run(seed).world.least_gap) > 0, 1000 * gap)
 
 
+def passing_a_door(seed: int) -> Outcome:
+    world = walls.through_a_narrow_door(seed).world
+    driven = world.machines[1].state.place.real
+    return Outcome(driven > 0.9 and world.least_gap > 0, 1000 * driven)
+
+
 _WIDE = "arena, a ring of 5 with sides of 9 radii"
 
 
@@ -171,6 +177,10 @@ CASES = {
     "a forward camera backs at a wall": Case(
         4, "{:.0f} mm", partial(untouched, walls.backed_at_a_wall)
     ),
+    "a camera creeps at a corner": Case(
+        4, "{:.0f} mm", partial(untouched, walls.creeping_at_a_corner)
+    ),
+    "a leader is sent through a narrow door": Case(4, "{:.0f} mm", passing_a_door),
     **{
         name: Case(count, "{:.1f} s", partial(forming_on_map, name))
         for name, count in {"corridor": 10, _WIDE: 10, "door": 4}.items()
@@ -231,6 +241,14 @@ RULES: dict[str, tuple[str, dict[str, Any]]] = {
     "Remembering solids": (
         "a forward camera backs at a wall",
         {"track.solids._MEMORY_SECONDS": 0.35},
+    ),
+    "Recalling a hidden foot": (
+        "a leader is sent through a narrow door",
+        {"track.solids._recalled": lambda old, ranges, *_: (old, ranges)},
+    ),
+    "Allowing for a skirting board": (
+        "a camera creeps at a corner",
+        {"bound.barrier._SKIRTING_SHARE": 0},
     ),
     "Waiting to be sure of a solid": (_VACANT, {"track.solids._SURE": 1}),
     "Placing the shape on free floor": ("corridor", {"place.room.is_walled": lambda *_: False}),

@@ -48,6 +48,22 @@ def backed_at_a_wall(seed: int) -> Lockstep:
     return lockstep
 
 
+def creeping_at_a_corner(seed: int) -> Lockstep:
+    """With the camera, and too slowly for it to tell the skirting board from the floor."""
+    lockstep = leader_among([], "fisheye", "omni3", Sensor.CAMERA)
+    lockstep.world.plan = plan_of((-1 + 0.16j, -0.16 + 1j))
+    drive(lockstep, Twist(complex(-0.02, 0.02 + seed % 10 / 2000)), 7)
+    return lockstep
+
+
+def through_a_narrow_door(seed: int) -> Lockstep:
+    """The door is 4 radii wide, so the leader's body hides the feet of both of its posts."""
+    lockstep = leader_among([], "fisheye", "omni3")
+    lockstep.world.plan = plan_of((0.6 - 3j, 0.7 - 0.2j), (0.6 + 0.2j, 0.7 + 3j))
+    drive(lockstep, Twist(0.1 + seed % 10 / 200), 14)
+    return lockstep
+
+
 def in_too_small_a_room(seed: int, seconds: float = 60) -> Run:
     scenario = load_scenario("rectangle", sensor=Sensor.BEARINGS, seed=seed, random_start=True)
     return simulate(replace(scenario, plan=closed_room(0.8 + 0.28j), near=0j), seconds)

@@ -43,7 +43,7 @@ class ScanSensor:
         if capture.plan:
             ranges = self._seen(capture) * (1 + RANGE_SIGMA * self._rng.standard_normal(SECTORS))
             ranges[(luck < MISSED) | (ranges > self._reach)] = np.inf
-            ranges = with_hidden_feet(ranges, ranges < self._nearest, self._nearest, self._radius)
+            ranges = with_hidden_feet(ranges, ranges < self._nearest, self._radius)
         false = self._nearest + where * (_FALSE_WITHIN_HEIGHTS * self._height - self._nearest)
         ranges = np.where(luck > 1 - FALSE, np.minimum(false, ranges), ranges)
         ranges[self._unseen] = math.nan

@@ -16,11 +16,13 @@ from controller.margins import Margins
 from controller.situation import Vehicle
 from controller.track.neighbours import MEMORY_SECONDS, Track
 from controller.track.odometry import Moment
+from controller.track.solids import SCAN_ERROR_SHARE
 
 # The most by which a remembered disk's bearing is doubted. More would box the robot in.
 _MOST_DOUBT_RADIANS = 0.2
-# A scan's range may be too long by this share.
-_SCAN_ERROR_SHARE = 0.1
+# A scan may take the top of a skirting board for its foot. As that passes under the body, it is
+# too far by up to this share of the nearest floor, and no later scan can put that right.
+_SKIRTING_SHARE = 0.3
 
 
 class Constraint(NamedTuple):
@@ -64,7 +66,10 @@ def for_solids(places: np.ndarray, now: Moment, margins: Margins) -> list[Constr
     if not len(places):
         return []
     offsets = (places - now.pose.place) / now.pose.facing
-    gaps, constraints = (1 - _SCAN_ERROR_SHARE) * abs(offsets) - 1, []
+    errors = np.maximum(
+        SCAN_ERROR_SHARE * abs(offsets), _SKIRTING_SHARE * now.vehicle.nearest_floor
+    )
+    gaps, constraints = abs(offsets) - errors - 1, []
     near = gaps < 2 * _free_gap(now.vehicle, margins)
     for offset, gap in zip(offsets[near].tolist(), gaps[near].tolist(), strict=True):
         toward = offset / abs(offset)

@@ -9,6 +9,8 @@ from controller.scan import CAMERA, DIRECTIONS, SECTORS, TOUCH, Scan, sector_of
 from controller.situation import Pose
 from controller.track.odometry import Moment
 
+# A scan's range may be too long by this share.
+SCAN_ERROR_SHARE = 0.1
 # A point gains one for each scan that finds it, and loses one for each that sees through it.
 _SURE, _MOST = 4, 5
 # One that is out of sight is kept for this long, by when the odometry will have drifted.
@@ -30,15 +32,22 @@ class Solids(NamedTuple):
 
 
 class _Points(NamedTuple):
-    """A point is `guessed` if it was too near for its foot to be seen.
+    """One source's points, with the count of each and the time at which it was last found.
 
-    That may be a cable on the mast, from which the robot would flee for ever. So it is never sure.
+    A point is `guessed` if it was too near for its foot to be seen. That may be a cable on the
+    mast, from which the robot would flee for ever, so it is never sure. A point is `tall` if it
+    still showed once the robot's body hid its foot.
     """
 
     places: np.ndarray = np.zeros(0, complex)
     counts: np.ndarray = np.zeros(0, int)
     times: np.ndarray = np.zeros(0)
     guessed: np.ndarray = np.zeros(0, bool)
+    tall: np.ndarray = np.zeros(0, bool)
+
+    @property
+    def sure(self) -> np.ndarray:
+        return np.asarray((self.counts >= _SURE) & ~self.guessed)
 
 
 class SolidMemory:
@@ -64,37 +73,66 @@ class SolidMemory:
             kept &= abs(points.places - now.pose.place) > 0.9
             kept &= (abs(points.places[:, None] - others) > _ON_ROBOT_RADII).all(1)
             self._points[source] = _Points._make(part[kept] for part in points)
-        places, counts, _, guessed = map(np.concatenate, zip(*self._points.values(), strict=True))
-        self._solids, self._review_at = (
-            Solids(places, places[(counts >= _SURE) & ~guessed]),
-            now.time + 1,
-        )
+        every = _joined(self._points.values())
+        self._solids, self._review_at = Solids(every.places, every.places[every.sure]), now.time + 1
         return self._solids
 
 
 def _merged(old: _Points, scan: Scan, pose: Pose, robots: np.ndarray, nearest: float) -> _Points:
-    """A point that is found again gives its count to the new one, and half of its range."""
+    """The `old` points, brought up to date by a scan that can range nothing within `nearest`.
+
+    A point that is found again gives its count to the new one, and half of its range.
+    """
     ranges, offsets = np.array(scan.ranges), (old.places - pose.place) / pose.facing
     # Nothing is learnt from behind a robot, where a false point could never be seen through.
     in_view = _ranges_to((robots - pose.place) / pose.facing, ranges, scan.reach)
     ranges[ranges > in_view] = np.inf
     distances, sectors = abs(offsets), (sector_of(offsets) + _BESIDE) % SECTORS
+    # Ranges are poor at the body's rim, and would push a point along ahead of the robot.
+    rim = (1 + SCAN_ERROR_SHARE) * nearest
+    hidden = old.sure & (distances < rim)
+    shows = hidden & (ranges[sectors] < nearest).any(0)
+    old = old._replace(
+        counts=np.where(shows, _MOST, old.counts),
+        times=np.where(shows, scan.time, old.times),
+        tall=old.tall | shows,
+    )
+    old, ranges = _recalled(old, ranges, sectors, hidden & (ranges[sectors] < rim))
+
     alike = abs(ranges[sectors] - distances) < _SAME_RADII + _SAME_SHARE * distances
     counts = np.full(SECTORS, _MOST if scan.source == TOUCH else 1)
     np.maximum.at(counts, sectors[alike], np.minimum(old.counts[alike.nonzero()[1]] + 1, _MOST))
-    earlier, averaged = ranges.copy(), alike[0] & ~old.guessed
+    found_again = alike[0] & ~hidden
+    earlier, averaged = ranges.copy(), found_again & ~old.guessed & (ranges[sectors[0]] >= nearest)
     earlier[sectors[0, averaged]] = distances[averaged]
 
     free = np.minimum(np.where(ranges == np.inf, scan.reach, ranges), in_view)
     # A low thing that has passed under the body's rim is still there.
-    seen_through = (free[sectors[0]] > distances) & (old.guessed | (distances > nearest))
+    seen_through = (free[sectors[0]] > distances) & (old.tall | ~hidden)
     # A doubtful one must be found again, wherever the scan looked.
     seen_through |= (old.counts < _SURE) & ~np.isnan(ranges[sectors[0]])
-    old = old._replace(counts=np.where(alike.any(0), 0, old.counts - seen_through))
+    old = old._replace(counts=np.where(found_again, 0, old.counts - seen_through))
     hit = np.isfinite(ranges)
     places = pose.place + pose.facing * DIRECTIONS[hit] * (ranges + earlier)[hit] / 2
-    new = places, counts[hit], np.full(len(places), scan.time), ranges[hit] < nearest
-    return _Points._make(map(np.concatenate, zip(old, new, strict=True)))
+    times, guessed = np.full(len(places), scan.time), ranges[hit] < nearest
+    return _joined([old, _Points(places, counts[hit], times, guessed, tall=guessed)])
+
+
+def _recalled(
+    old: _Points, ranges: np.ndarray, sectors: np.ndarray, recalls: np.ndarray
+) -> tuple[_Points, np.ndarray]:
+    """The points and the ranges, less each guess at a hidden foot that was ranged on the way in.
+
+    `recalls` says which of its three `sectors` each point accounts for. A robot could not pass a
+    narrow door if it took both of the posts to be touching it.
+    """
+    known = np.bincount(sectors[recalls], minlength=SECTORS) > 0
+    counts = np.where(old.guessed & known[sectors[0]], 0, old.counts)
+    return old._replace(counts=counts), np.where(known, np.nan, ranges)
+
+
+def _joined(parts: Iterable[_Points]) -> _Points:
+    return _Points._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _ranges_to(robots: np.ndarray, ranges: np.ndarray, reach: float) -> np.ndarray:

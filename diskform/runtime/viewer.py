@@ -1,6 +1,5 @@
 """One sound frame to a view of the robots, and now and then a scan of the floor."""
 
-import cmath
 import math
 from collections import deque
 from collections.abc import Sequence
@@ -11,7 +10,7 @@ from controller.scan import SECTOR_RADIANS, Scan
 from controller.sighting import Arc, is_within
 from controller.situation import Pose, View
 from controller.track.odometry import PoseHistory
-from vision.floor.near import TOUCHING_RADII
+from vision.floor.near import footless_bearing
 from vision.floor.scanner import Begun, FloorScanner, ScanTimer
 from vision.robots.detector import Detector
 
@@ -60,9 +59,7 @@ class Viewer:
             )
         blind = tuple(arc for arc in blind if not self._is_a_wall(arc, pose))
         if scan := _without(scan, blind) if scan and self._gives_scans else None:
-            reach = 1.02 * TOUCHING_RADII * self.field.body.radius
-            against = scan.places[abs(scan.places) < reach]
-            self.touching = cmath.phase(against.sum()) if len(against) else None
+            self.touching = footless_bearing(scan, self.field.nearest_floor)
         return View(time, *seen, blind), scan
 
     def _finish(self, begun: Begun, pose: Pose, blind: Sequence[Arc]) -> Scan:

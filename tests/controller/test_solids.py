@@ -9,7 +9,7 @@ import pytest
 from controller.place import room
 from controller.place.fit import Placement
 from controller.place.floor import Floor
-from controller.scan import CAMERA, LIDAR, SECTORS, TOUCH, Scan
+from controller.scan import CAMERA, LIDAR, SECTOR_RADIANS, SECTORS, TOUCH, Scan
 from controller.situation import Pose, Situation, Vehicle
 from controller.track.odometry import Odometry
 from controller.track.solids import SolidMemory
@@ -74,6 +74,27 @@ def test_a_low_thing_is_still_there_once_the_body_hides_it():
 def test_a_thing_whose_foot_was_never_seen_is_avoided_but_not_fled():
     solids = Scanning()(1.2, times=9)
     assert (len(solids.places), len(solids.sure)) == (1, 0)
+
+
+def test_a_foot_that_was_ranged_before_the_body_hid_it_is_kept_in_its_place_until_the_thing_has_gone():
+    scan = Scanning()
+    scan(3, times=4)
+    assert scan(1.05, times=200, place=1.4).places.tolist() == [3]
+    assert not len(scan(math.inf, times=5, place=1.4).places)
+
+
+def test_but_one_that_was_only_glimpsed_or_was_farther_off_does_not_account_for_a_hidden_foot():
+    for times, place in ((1, 1.4), (4, 0.5)):
+        scan = Scanning()
+        scan(3, times=times)
+        assert scan(1.05, place=place).places.real.min() == pytest.approx(place + 1.05)
+
+
+def test_the_hidden_tip_of_a_corner_is_not_worn_away_by_ranges_to_its_flanks():
+    scan = Scanning()
+    scan(3, times=4)
+    solids = scan(2.2, times=9, place=1.15, heading=SECTOR_RADIANS)
+    assert 3 in solids.sure
 
 
 def test_a_teammate_is_never_a_wall_and_nothing_is_learnt_from_behind_it():

@@ -29,9 +29,21 @@ BLIND = "  height:", "  floor: false\n  height:"
 WALL = walls.plan_of((0.4 - 3j, 0.5 + 3j))
 
 
-@pytest.mark.parametrize("run", [walls.at_a_wall, walls.backed_at_a_wall])
+@pytest.mark.parametrize(
+    "run",
+    [
+        walls.at_a_wall,
+        walls.backed_at_a_wall,
+        pytest.param(walls.creeping_at_a_corner, marks=pytest.mark.long),
+    ],
+)
 def test_a_leader_stops_short_of_a_wall(run):
     assert 0.01 < run(0).world.least_gap < 0.12
+
+
+def test_a_leader_passes_a_door_whose_posts_its_own_body_hides():
+    world = walls.through_a_narrow_door(0).world
+    assert (world.machines[1].state.place.real > 0.9, world.least_gap > 0.05) == (True, True)
 
 
 def test_a_camera_stops_short_of_a_wall_and_does_not_call_it_a_cover():

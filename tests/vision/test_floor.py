@@ -1,5 +1,6 @@
 """The floor scan, on frames from our own renderer."""
 
+import math
 import sys
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from benchmarks.half_hidden import error, scene
 from benchmarks.walls import plan_of
+from controller.scan import Scan
 from diskform.config.robot import load_robot
 from diskform.config.team import load_team
 from sim_backend.floor_plan import OPEN_FLOOR, FloorPlan
@@ -24,6 +26,7 @@ from tests.support import (
     renderer,
     scenario,
 )
+from vision.floor.near import footless_bearing
 from vision.floor.scanner import FloorScanner
 from vision.images import images_in, read_image
 
@@ -98,11 +101,20 @@ def test_a_carton_is_found_on_the_move_whatever_the_odometry_says(believed):
     assert np.isfinite(found[np.isinf(true)]).sum() <= 2
 
 
-def test_a_wall_whose_foot_the_body_hides_is_never_taken_to_be_farther_than_it_is():
-    me = State(1, 0.45 + 0j, 0.0)
-    found, true = scanned(plan=WALL, path=[me]), true_ranges(WALL, me)
-    assert found.min() <= true.min()
-    assert found[true < 0.19].max() < 0.25
+@pytest.mark.parametrize(
+    ("plan", "place"), [(WALL, 0.45), (plan_of((0.6 + 0j, 1.2 + 0.6j)), 0.52 - 0.08j)]
+)
+def test_a_solid_whose_foot_the_body_hides_is_never_taken_to_be_farther_than_it_is(plan, place):
+    me = State(1, complex(place), 0.0)
+    found, true = scanned(plan=plan, path=[me]), true_ranges(plan, me)
+    assert (found <= true)[true < 0.175].all()
+
+
+def test_a_cable_has_no_foot_but_a_near_wall_has_one_on_either_side():
+    ranges = np.r_[np.full(17, math.inf), 0.105, 0.105, 0.105, np.full(52, math.inf)]
+    assert footless_bearing(Scan.of(0, ranges, 1), 0.21) == pytest.approx(math.pi / 2)
+    ranges[[16, 20]] = 0.22
+    assert footless_bearing(Scan.of(0, ranges, 1), 0.21) is None
 
 
 @pytest.mark.parametrize("seed", [9, 21, 25])

@@ -125,7 +125,7 @@ class FloorScanner:
         clear, feet = evidence.picture.clear, np.append(self.grid.feet, np.inf)
         ranges = _by_sector(feet[_nearest_feet(evidence.cells, odds, len(clear))]).min(1)
         hidden = _by_sector(_has_hidden_foot(evidence.seen.solid, clear)).sum(1) > _IN_A_SECTOR / 2
-        ranges = with_hidden_feet(ranges, hidden, self.grid.feet[-1], self._radius)
+        ranges = with_hidden_feet(ranges, hidden, self._radius)
         in_view = clear[self._first_row :].sum(0) > (len(clear) - self._first_row) / 2
         return np.where(np.isfinite(ranges) | _by_sector(in_view).all(1), ranges, np.nan)
 
