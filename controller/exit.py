@@ -19,14 +19,13 @@ _GLANCE = math.radians(10)
 
 
 class Exit:
+    """`allowed_share` is how much of the last wish's speed the barrier let through."""
+
     def __init__(self, radius: float, margins: Margins) -> None:
         self._radius, self._margins, self._floor = radius, margins, UnseenFloor()
         self._look: LookRound | None = None
         self._next_look = -math.inf
-
-    @property
-    def is_looking(self) -> bool:
-        return self._look is not None
+        self.allowed_share = 1.0
 
     def command(self, now: Moment, around: Surroundings, wish: Wish) -> Command:
         """In SI units again."""
@@ -49,7 +48,9 @@ class Exit:
         if not wish.velocity or (free and not hindered):
             self._look = None
         elif turn := self._look_round(now, angle, hindered):
+            self.allowed_share = 0.0
             return Command(Twist(free * safe * self._radius, turn), Phase.SEARCH)
+        self.allowed_share = abs(safe) / abs(twist.velocity) if twist.velocity else 1.0
         return Command(Twist(safe * self._radius, twist.turn), wish.phase)
 
     def _look_round(self, now: Moment, angle: float, hindered: bool) -> float:

@@ -40,20 +40,20 @@ class AssistedController:
     def steer(self, situation: Situation) -> Command:
         # Track the neighbours.
         now = self._odometry.update(situation)
-        around = self._tracker.update(now)
-        drift = self._travel.update(now, around, self._team) if self._travel else 0j
-        around = around.carried_on(drift, now.time)
+        seen = self._tracker.update(now)
+        drift = self._travel.update(now, seen, self._team) if self._travel else 0j
+        around = seen.carried_on(drift, now.time)
         # Place the shape.
         self._team = team = self._estimator.update(now, around, drift)
         # Choose one velocity.
         if self._schedule:
-            elapsed = 0.0 if self._exit.is_looking else now.elapsed
-            order = situation.lead or self._schedule.advance(team.in_shape, elapsed)
+            pace = self._exit.allowed_share
+            order = situation.lead or self._schedule.advance(team.in_shape, now.elapsed, pace)
             wish = roles.lead(now, order, self._radius)
         else:
             wish = self._follower.choose(now, around, team, drift)
-        # Bound it, and steer.
-        return self._exit.command(now, around, wish)
+        # Bound it, and steer. The barrier gets no prediction, since any robot may be held up.
+        return self._exit.command(now, seen, wish)
 
     def change_shape(self, shape: Shape, gain: float) -> None:
         """The tracks and the leader's moves carry over."""

@@ -66,7 +66,8 @@ class Situation(NamedTuple):
     """`view` is None when this step brought no new frame. `lead` is a leader's order.
 
     `shape` is the name of the shape to take. A robot that is `halted` is waiting for Resume.
-    `scans` are those that came in this step, from any source.
+    `scans` are those that came in this step, from any source. A robot `was_stopped` if its last
+    command was overridden, for whatever reason.
     """
 
     time: float
@@ -77,6 +78,7 @@ class Situation(NamedTuple):
     shape: str = DEFAULT_SHAPE
     halted: bool = False
     scans: Sequence[Scan] = ()
+    was_stopped: bool = False
 
 
 class Wish(NamedTuple):

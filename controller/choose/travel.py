@@ -50,14 +50,19 @@ class MoveSchedule:
         self._moves = moves
         self._elapsed = -_SETTLING_SECONDS
 
-    def advance(self, in_shape: bool, elapsed: float) -> Twist:
+    def advance(self, in_shape: bool, elapsed: float, pace: float = 1.0) -> Twist:
+        """The present move, `elapsed` seconds on.
+
+        `pace` is the share of its speed that the leader could make. The moves' clock and their
+        turning slow by the same share, so that the leader keeps to their path.
+        """
         if self._elapsed < 0 and not in_shape:
             self._elapsed = -_SETTLING_SECONDS
-        self._elapsed += elapsed
+        self._elapsed += pace * elapsed
         remaining = self._elapsed
         for move in self._moves:
             if 0 <= remaining < move.seconds:
-                return move.twist
+                return move.twist._replace(turn=pace * move.twist.turn)
             remaining -= move.seconds
         return Twist()
 

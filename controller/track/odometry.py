@@ -19,7 +19,7 @@ class Moment(NamedTuple):
     """What every stage is told.
 
     Attributes:
-        elapsed: Seconds since the last step, or zero while a person holds the robot.
+        elapsed: Seconds since the last step, or zero while a person or a fault stops the robot.
         vehicle: As slow as it has been measured to be.
         motion: Over the last step, in the robot's frame.
         overrun: The part of the vehicle's `reaction` that the robot file does not allow for.
@@ -85,9 +85,10 @@ class Odometry:
             self._vehicle = self._stated.slowed_by(situation.latency)
         if view:
             self._blind = (*self._stated.blind, *view.blind)
+        stopped = situation.halted or situation.was_stopped
         return Moment(
             time,
-            0.0 if situation.halted else min(time - then, _LONGEST_STEP_SECONDS),
+            0.0 if stopped else min(time - then, _LONGEST_STEP_SECONDS),
             pose,
             self._vehicle,
             motion,

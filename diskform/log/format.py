@@ -101,7 +101,7 @@ class Entry(NamedTuple):
 
 def describe(step: Step) -> dict[str, Json]:
     """A key whose value is unknown, or not finite, is left out."""
-    time, (place, heading), view, lead, latency, shape, halted, scans = step.situation
+    time, (place, heading), view, lead, latency, shape, halted, scans, _ = step.situation
     wheels = {"commanded": step.commanded, "measured": step.measured} | _known(battery=step.battery)
     return {
         "/sightings": _known(

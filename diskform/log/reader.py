@@ -68,6 +68,7 @@ class Log:
                 raise FileError(f"{self.path}: {str(error).replace(f'{folder}/', '')}") from error
 
     def entries(self) -> Iterator[Entry]:
+        was_stopped = False
         for number, group in groupby(self.messages(), key=lambda item: item[2].sequence):
             step = {channel.topic: message for _, channel, message in group}
             frame = step.pop(log_format.CAMERA, None)
@@ -75,7 +76,9 @@ class Log:
                 messages = {topic: json.loads(step[topic].data) for topic in log_format.SCHEMAS}
                 image = log_format.image_from(frame.data) if frame else None
                 date = step["/timing"].log_time
-                yield log_format.entry_from(number, messages, image, date / 1e9)
+                entry = log_format.entry_from(number, messages, image, date / 1e9)
+                yield entry._replace(situation=entry.situation._replace(was_stopped=was_stopped))
+                was_stopped = bool(entry.stop)
 
     def messages(self) -> Iterator[tuple[Schema, Channel, Message]]:
         schemas, channels = {}, {}

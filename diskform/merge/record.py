@@ -109,7 +109,7 @@ def read(source: Source, progress: Callable[[int], None]) -> Record:
     partners = {name: set(shape.neighbours(source.me)) for name, shape in team.shapes.items()}
     framed: list[Entry] = []
     for count, entry in enumerate(log.entries()):
-        time, (place, heading), view, _, _, shape, halted, new_scans = entry.situation
+        time, (place, heading), view, _, _, shape, halted, new_scans, _ = entry.situation
         steps.extend((time, place.real, place.imag, heading, halted, entry.date, entry.number))
         phases.append(Phase.STOP if entry.stop else entry.wish.phase)
         shapes.append(names[shape])

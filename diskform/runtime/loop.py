@@ -60,6 +60,7 @@ class RobotLoop:
         self._resumes = operator.resumes
         self._sighted_at, self._poses = -math.inf, PoseHistory()
         self._camera_fault: str | None = None
+        self._stopped = False
 
     @property
     def waiting(self) -> bool:
@@ -78,7 +79,9 @@ class RobotLoop:
             )
             latency = self._latency.update(now, observed.view, drive.lag)
             lead, shape, halted = self.operator.orders()
-            situation = Situation(now, pose, observed.view, lead, latency, shape, halted, scans)
+            situation = Situation(
+                now, pose, observed.view, lead, latency, shape, halted, scans, self._stopped
+            )
             command = self._steer(situation)
             if stop := self._reason_to_stop(observed, now, command.twist):
                 drive.stop()
@@ -87,6 +90,7 @@ class RobotLoop:
         except BaseException:
             drive.stop()
             raise
+        self._stopped = bool(stop)
         self._latch_wheel_faults()
         warning = self.operator.warning or observed.warning or self._latency.warning
         wheels, battery = (drive.commanded, drive.measured), drive.link.battery

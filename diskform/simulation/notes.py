@@ -5,6 +5,9 @@ from diskform.runtime.loop import Step
 
 # A team of like robots says like things, so only the first few are heard.
 _MOST_ROBOTS = 3
+# A leader that is slower than this, in m/s and in rad/s, is standing still.
+_STANDING = 0.005
+_HELD_UP = "something is in its way, so it cannot go on leading."
 _GIVEN_UP = {
     Phase.STUCK: "it is stuck out of shape.",
     Phase.CRAMPED: "it is resting, since there is no room for the shape.",
@@ -16,7 +19,10 @@ class RobotNotes:
         self._latest: dict[int, str] = {}
 
     def watch(self, robot: int, step: Step) -> None:
-        if note := _GIVEN_UP.get(step.wish.phase) or step.warning:
+        twist, phase = step.wish
+        if phase is Phase.LEAD and max(map(abs, twist)) < _STANDING:
+            self._latest[robot] = _HELD_UP
+        elif note := _GIVEN_UP.get(phase) or step.warning:
             self._latest[robot] = note
         else:
             self._latest.pop(robot, None)

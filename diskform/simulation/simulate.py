@@ -83,12 +83,12 @@ def collect(
     moves_left, limit = sum(move.seconds for move in team.moves), limit + scenario.last_event_at
     settled_at = scenario.last_event_at + moves_left
     for sample in samples:
-        if kept and Phase.LEAD in sample.phases:
+        if leading := bool(kept and team.moves and Phase.LEAD in sample.phases):
             moves_left = max(0.0, moves_left - (sample.time - kept[-1].time))
         kept.append(sample)
         if progress:
             progress(sample.time)
-        if seconds is None and not judge(*sample.orders[:2]).formed(sample.places):
+        if seconds is None and (leading or not judge(*sample.orders[:2]).formed(sample.places)):
             settled_at = max(settled_at, sample.time + moves_left)
         end = min(limit, settled_at + LINGER_SECONDS) if seconds is None else seconds
         if sample.time >= end - 1e-6:

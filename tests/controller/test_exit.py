@@ -1,5 +1,6 @@
 """What the barrier lets through, for a leader that is sent at things."""
 
+import cmath
 from dataclasses import replace
 
 import pytest
@@ -78,6 +79,31 @@ def test_a_thin_strut_stops_nothing_but_a_wide_mask_has_it_turn_to_look():
     thin, wide = (led(0.1, vehicle=replace(OMNI, blind=(Arc(-x, x),))) for x in (0.08, 0.6))
     assert thin == (Twist(pytest.approx(0.1)), Phase.LEAD)
     assert (wide.twist.velocity, wide.twist.turn > 0, wide.phase) == (0, True, Phase.SEARCH)
+
+
+def test_a_follower_that_glances_aside_does_not_drive_onto_unseen_floor_meanwhile():
+    controller = AssistedController(SHAPE, 1, replace(OMNI, blind=(Arc(-1.2, -0.1),)), 1.0)
+    # Its slot lies in the blind sector, and its teammates are in view.
+    slot = cmath.rect(0.5, -0.5)
+    others = [Sighting.of_disk(n, (slot + SHAPE.slots[n] * 1j) / 0.1) for n in (2, 3, 4)]
+    twist, phase = controller.steer(Situation(0, Pose(0j, 0.0), View(0, others)))
+    assert (phase, twist.turn != 0) == (Phase.SEARCH, True)
+    assert abs(twist.velocity) < 0.01
+
+
+def test_a_teammate_that_is_held_up_is_not_believed_to_have_moved_on_with_the_team():
+    controller, place, speed = AssistedController(SHAPE, 1, OMNI, 1.0, Leader(4)), 0j, 0.15
+    way = SHAPE.slots[2] / abs(SHAPE.slots[2])
+    for step in range(80):
+        # Robot 2 is just ahead. After 4 s it is lost from sight, and may have stopped there.
+        time, in_sight = step * PERIOD, (2, 3, 4) if step <= 60 else (3, 4)
+        others = [
+            Sighting.of_disk(n, (SHAPE.slots[n] + speed * time * way - place) / 0.1)
+            for n in in_sight
+        ]
+        twist, _ = controller.steer(Situation(time, Pose(place, 0.0), View(time, others)))
+        place += twist.velocity * PERIOD
+    assert 0.25 < abs(SHAPE.slots[2] + speed * 4 * way - place) < 0.32
 
 
 def test_a_doubtful_thing_is_not_driven_into():
