@@ -1,5 +1,6 @@
 """The one way out: every wish passes the barrier here, and becomes a twist for the wheels."""
 
+import cmath
 import math
 
 from controller.bound import barrier
@@ -34,6 +35,9 @@ class Exit:
         seen += barrier.for_solids(around.solids.places, now, self._margins)
         unseen = barrier.for_unseen(self._floor.update(now), now, self._margins)
         wanted = wheels.limited(wish.velocity / now.pose.facing, vehicle.max_speed)
+        if not cmath.isfinite(wanted):
+            # The barrier would make some finite velocity of it. The loop stops for this one.
+            return Command(Twist(wanted), wish.phase)
         if wish.turn is None:
             coasting = now.overrun * now.motion.turn
             twist = wheels.follow(barrier.project(wanted, seen), vehicle, coasting, wish.spare_turn)

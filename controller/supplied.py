@@ -1,11 +1,10 @@
 """A law that is not ours, behind our speed limit and, if wanted, our barrier."""
 
-import cmath
 from collections.abc import Callable
 
 from controller.exit import Exit
 from controller.margins import Margins
-from controller.situation import Command, Phase, Situation, Twist, Vehicle, Wish
+from controller.situation import Command, Phase, Situation, Vehicle, Wish
 from controller.steer import wheels
 from controller.track.neighbours import Tracker
 from controller.track.odometry import Odometry
@@ -31,9 +30,6 @@ class SuppliedController:
         now = self._odometry.update(situation)
         if (velocity := self._rule(situation)) is not None:
             self._velocity = wheels.limited(velocity, _FASTEST) * now.viewpoint.facing
-        if not cmath.isfinite(self._velocity):
-            # The barrier would make some finite velocity of it. The loop stops for this one.
-            return Command(Twist(self._velocity), Phase.CUSTOM)
         if self._exit is None:
             twist = wheels.follow(self._velocity / now.pose.facing, self._vehicle)
             return Command(twist, Phase.CUSTOM)
