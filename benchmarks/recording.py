@@ -29,6 +29,7 @@ from diskform.log.recorder import open_log
 from diskform.log.writer import LogHeader
 from diskform.report.result import Run
 from diskform.simulation import realtime
+from diskform.simulation.kept_logs import KeptLogs
 from diskform.simulation.scenario import load_scenario
 from diskform.simulation.simulate import collect, simulate
 from diskform.simulation.virtual_devices import VirtualDevices
@@ -56,7 +57,9 @@ def _rehearsed(seed: int, kill_after: float, folder: Path) -> Run:
         frame = usual_capture(self, me)
         return frame._replace(time=frame.time + SKEWS[me])
 
-    simulation = realtime.RealtimeSimulation(scenario, ["--start-stopped"], ports=ports, quiet=True)
+    simulation = realtime.RealtimeSimulation(
+        scenario, ["--start-stopped"], ports=ports, quiet=True, kept_logs=KeptLogs(folder / "kept")
+    )
     with (
         patch.object(realtime, "run_module", lambda _: ["-m", "benchmarks.skewed_robot"]),
         patch.object(realtime, "started", started),

@@ -76,7 +76,7 @@ def test_a_thing_whose_foot_was_never_seen_is_avoided_but_not_fled():
     assert (len(solids.places), len(solids.sure)) == (1, 0)
 
 
-def test_a_foot_that_was_ranged_before_the_body_hid_it_is_kept_in_its_place_until_the_thing_has_gone():
+def test_a_foot_that_was_ranged_before_the_body_hid_it_keeps_its_place_until_it_has_gone():
     scan = Scanning()
     scan(3, times=4)
     assert scan(1.05, times=200, place=1.4).places.tolist() == [3]
