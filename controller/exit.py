@@ -32,7 +32,7 @@ class Exit:
         """In SI units again."""
         vehicle = now.vehicle
         seen = barrier.for_tracks([*around.robots, *around.obstacles], now, self._margins)
-        seen += barrier.for_solids(around.solids.places, now, self._margins)
+        seen += barrier.for_solids(around.solids, now, self._margins)
         unseen = barrier.for_unseen(self._floor.update(now), now, self._margins)
         wanted = wheels.limited(wish.velocity / now.pose.facing, vehicle.max_speed)
         if not cmath.isfinite(wanted):

@@ -16,7 +16,7 @@ from controller.margins import Margins
 from controller.situation import Vehicle
 from controller.track.neighbours import MEMORY_SECONDS, Track
 from controller.track.odometry import Moment
-from controller.track.solids import SCAN_ERROR_SHARE
+from controller.track.solids import SCAN_ERROR_SHARE, Solids
 
 # The most by which a remembered disk's bearing is doubted. More would box the robot in.
 _MOST_DOUBT_RADIANS = 0.2
@@ -61,14 +61,12 @@ def for_tracks(tracks: Iterable[Track], now: Moment, margins: Margins) -> list[C
     return constraints
 
 
-def for_solids(places: np.ndarray, now: Moment, margins: Margins) -> list[Constraint]:
+def for_solids(solids: Solids, now: Moment, margins: Margins) -> list[Constraint]:
     """For each point of a solid that is near enough to matter."""
-    if not len(places):
+    if not len(solids.places):
         return []
-    offsets = (places - now.pose.place) / now.pose.facing
-    errors = np.maximum(
-        SCAN_ERROR_SHARE * abs(offsets), _SKIRTING_SHARE * now.vehicle.nearest_floor
-    )
+    offsets, nearest = (solids.places - now.pose.place) / now.pose.facing, now.vehicle.nearest_floor
+    errors = np.where(solids.hidden, _SKIRTING_SHARE * nearest, SCAN_ERROR_SHARE * abs(offsets))
     gaps, constraints = abs(offsets) - errors - 1, []
     near = gaps < 2 * _free_gap(now.vehicle, margins)
     for offset, gap in zip(offsets[near].tolist(), gaps[near].tolist(), strict=True):

@@ -11,6 +11,9 @@ from controller.track.odometry import Moment
 
 # A scan's range may be too long by this share.
 SCAN_ERROR_SHARE = 0.1
+# Within this many times the nearest floor a point counts as hidden by the robot's body. Ranges
+# are poor at the body's rim, and would push the point along ahead of the robot.
+_RIM = 1 + SCAN_ERROR_SHARE
 # A point gains one for each scan that finds it, and loses one for each that sees through it.
 _SURE, _MOST = 4, 5
 # One that is out of sight is kept for this long, by when the odometry will have drifted.
@@ -25,10 +28,14 @@ _BESIDE = np.array([[0], [-1], [1]])
 
 
 class Solids(NamedTuple):
-    """The barrier avoids all the `places` at once. Only those that are `sure` move a robot."""
+    """The solids' points. The barrier avoids all the `places`, but only `sure` ones move a robot.
+
+    `hidden` marks each of the `places` that was ranged before the robot's body came to hide it.
+    """
 
     places: np.ndarray = np.zeros(0, complex)
     sure: np.ndarray = np.zeros(0, complex)
+    hidden: np.ndarray = np.zeros(0, bool)
 
 
 class _Points(NamedTuple):
@@ -74,7 +81,11 @@ class SolidMemory:
             kept &= (abs(points.places[:, None] - others) > _ON_ROBOT_RADII).all(1)
             self._points[source] = _Points._make(part[kept] for part in points)
         every = _joined(self._points.values())
-        self._solids, self._review_at = Solids(every.places, every.places[every.sure]), now.time + 1
+        hidden = every.sure & (
+            abs(every.places - now.pose.place) < _RIM * now.vehicle.nearest_floor
+        )
+        self._solids = Solids(every.places, every.places[every.sure], hidden)
+        self._review_at = now.time + 1
         return self._solids
 
 
@@ -88,8 +99,7 @@ def _merged(old: _Points, scan: Scan, pose: Pose, robots: np.ndarray, nearest: f
     in_view = _ranges_to((robots - pose.place) / pose.facing, ranges, scan.reach)
     ranges[ranges > in_view] = np.inf
     distances, sectors = abs(offsets), (sector_of(offsets) + _BESIDE) % SECTORS
-    # Ranges are poor at the body's rim, and would push a point along ahead of the robot.
-    rim = (1 + SCAN_ERROR_SHARE) * nearest
+    rim = _RIM * nearest
     hidden = old.sure & (distances < rim)
     shows = hidden & (ranges[sectors] < nearest).any(0)
     old = old._replace(
