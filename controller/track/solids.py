@@ -80,10 +80,8 @@ class SolidMemory:
             kept &= abs(points.places - now.pose.place) > 0.9
             kept &= (abs(points.places[:, None] - others) > _ON_ROBOT_RADII).all(1)
             self._points[source] = _Points._make(part[kept] for part in points)
-        every = _joined(self._points.values())
-        hidden = every.sure & (
-            abs(every.places - now.pose.place) < _RIM * now.vehicle.nearest_floor
-        )
+        every, rim = _joined(self._points.values()), _RIM * now.vehicle.nearest_floor
+        hidden = every.sure & (abs(every.places - now.pose.place) < rim)
         self._solids = Solids(every.places, every.places[every.sure], hidden)
         self._review_at = now.time + 1
         return self._solids
