@@ -23,6 +23,8 @@ _BESIDE_RADIANS, _LEAST_SECTORS = 0.3, 3
 _SCANS = 7
 # A cover's edge may be this many radians beyond what the meter calls blind.
 _EDGE_RADIANS = 0.15
+# A cover stays at one bearing. A blind sector must do so for this many scans to be taken for one.
+_COVER_SCANS = 40
 # After a gap in the frames this long, a scan that was begun is given up.
 _STALE_SECONDS = 0.5
 
@@ -40,6 +42,7 @@ class Viewer:
         self._timer = ScanTimer()
         self._begun: tuple[Begun, Pose, Sequence[Arc]] | None = None
         self._near_feet: deque[np.ndarray] = deque(maxlen=_SCANS)
+        self._were_blind: deque[Sequence[Arc]] = deque(maxlen=_COVER_SCANS)
         self.touching: float | None = None
 
     def view(
@@ -58,7 +61,7 @@ class Viewer:
                 blind,
             )
         blind = tuple(arc for arc in blind if not self._is_a_wall(arc, pose))
-        if scan := _without(scan, blind) if scan and self._gives_scans else None:
+        if scan := self._without(scan, blind) if scan and self._gives_scans else None:
             self.touching = footless_bearing(scan, self.field.nearest_floor)
         return View(time, *seen, blind), scan
 
@@ -70,6 +73,7 @@ class Viewer:
             self._near_feet.clear()
         feet = places[(nearness >= 1) & (nearness < _FILLS_THE_VIEW)]
         self._near_feet.append(np.angle(feet) + pose.heading)
+        self._were_blind.append(blind)
         return scan
 
     def _is_a_wall(self, arc: Arc, pose: Pose) -> bool:
@@ -81,14 +85,24 @@ class Viewer:
         ]
         return 2 * sum(votes) >= max(len(votes), 1)
 
+    def _without(self, scan: Scan, blind: Sequence[Arc]) -> Scan:
+        """The scan, with nothing known at the `blind` bearings but what may be touching the body.
 
-def _without(scan: Scan, blind: Sequence[Arc]) -> Scan:
-    if not blind:
-        return scan
-    ranges = enumerate(scan.ranges)
-    blind = [_widened(arc, _EDGE_RADIANS) for arc in blind]
-    known = (math.nan if is_within(n * SECTOR_RADIANS, blind) else each for n, each in ranges)
-    return scan._replace(ranges=tuple(known))
+        A near post is as blank as a cover and may show no foot, but its bearing changes.
+        """
+        if not blind:
+            return scan
+        covers = [
+            _widened(arc, _EDGE_RADIANS)
+            for arc in blind
+            if all(is_within((arc.right + arc.left) / 2, then) for then in self._were_blind)
+        ]
+        blind, nearest = [_widened(arc, _EDGE_RADIANS) for arc in blind], self.field.nearest_floor
+        known = (
+            math.nan if is_within(n * SECTOR_RADIANS, covers if each < nearest else blind) else each
+            for n, each in enumerate(scan.ranges)
+        )
+        return scan._replace(ranges=tuple(known))
 
 
 def _widened(arc: Arc, radians: float) -> Arc:

@@ -62,6 +62,19 @@ def test_nor_does_one_whose_scan_is_off():
     assert (len(blind), view.blind, scan) == (1, (), None)
 
 
+def test_a_blank_post_with_no_foot_in_view_is_told_from_a_cover_once_the_robot_turns():
+    viewer = Viewer(detector(), FloorScanner(detector().field))
+    post, drawing, nearest = walls.plan_of((-0.08 - 0.36j, 0.04 - 0.16j)), renderer(), []
+    for time, heading in ((0.0, 0.0), (0.2, 1.0)):
+        image = drawing.render(State(1, 0j, heading), [], plan=post)
+        blind = Meter(viewer.field).read(image).blind
+        for delay in (0.0, 0.067):
+            view, scan = viewer.view(image, time + delay, 0.0, blind, PoseHistory())
+        assert view.blind
+        nearest.append(np.nanmin(scan.ranges))
+    assert nearest[1] < 0.16 < nearest[0]
+
+
 def test_a_scan_comes_a_frame_after_its_picture_and_searches_fall_between(monkeypatch):
     viewer, image = (
         Viewer(detector(), FloorScanner(detector().field)),
