@@ -110,8 +110,9 @@ def _merged(old: _Points, scan: Scan, pose: Pose, robots: np.ndarray, nearest: f
     alike = abs(ranges[sectors] - distances) < _SAME_RADII + _SAME_SHARE * distances
     counts = np.full(SECTORS, _MOST if scan.source == TOUCH else 1)
     np.maximum.at(counts, sectors[alike], np.minimum(old.counts[alike.nonzero()[1]] + 1, _MOST))
-    found_again = alike[0] & ~hidden
-    earlier, averaged = ranges.copy(), found_again & ~old.guessed & (ranges[sectors[0]] >= nearest)
+    found_again = alike.any(0) & ~hidden
+    earlier = ranges.copy()
+    averaged = found_again & alike[0] & ~old.guessed & (ranges[sectors[0]] >= nearest)
     earlier[sectors[0, averaged]] = distances[averaged]
 
     free = np.minimum(np.where(ranges == np.inf, scan.reach, ranges), in_view)
