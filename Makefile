@@ -9,7 +9,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PICAMERA2 := --no-deps picamera2==0.3.38 videodev2
 ROS := ros-rclpy ros-geometry-msgs ros-nav-msgs ros-sensor-msgs ros-rmw-fastrtps-cpp
 
-.PHONY: demo test test-long test-bookworm test-newest test-ros test-install hardware lint bench docs
+.PHONY: demo test test-long test-bookworm test-newest test-ros test-install hardware lint bench docs weights
 
 demo: .venv/installed
 	$(BIN)/diskform sim rectangle --sensor camera --out out/demo
@@ -54,9 +54,13 @@ bench: .venv/installed
 	$(BIN)/python -m benchmarks.vision_speed
 	$(BIN)/python -m benchmarks.simulation_speed
 
-# Redraws the manual's pictures. It needs OpenSCAD, and Chromium with its driver.
+# Redraws the manual's pictures. It needs OpenSCAD, Chromium with its driver, and ../shared.
 docs: .venv/installed-dev
 	$(BIN)/python -m docs.draw
+
+# Remakes the floor network from ../shared, in about an hour on two cores.
+weights: .venv-training/installed
+	.venv-training/bin/python -m training
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -66,6 +70,11 @@ docs: .venv/installed-dev
 .venv/installed-dev: .venv/installed
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	$(BIN)/pip install --quiet $(PICAMERA2)
+	touch $@
+
+.venv-training/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-training
+	.venv-training/bin/pip install --quiet --editable ".[training]"
 	touch $@
 
 .venv-ros/installed: pyproject.toml

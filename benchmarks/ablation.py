@@ -174,6 +174,9 @@ CASES = {
     "a robot beside the field": Case(2, "{:.0f} mm", partial(untouched, unseen.beside_the_field)),
     "a near robot is missed": Case(2, "{:.0f} mm", partial(untouched, unseen.missed_from_close_by)),
     "a leader is sent at a wall": Case(4, "{:.0f} mm", partial(untouched, walls.at_a_wall)),
+    "a leader is sent at a wall that is in doubt": Case(
+        4, "{:.0f} mm", partial(untouched, walls.at_an_unknown_wall)
+    ),
     "a forward camera backs at a wall": Case(
         4, "{:.0f} mm", partial(untouched, walls.backed_at_a_wall)
     ),
@@ -228,6 +231,10 @@ RULES: dict[str, tuple[str, dict[str, Any]]] = {
     "Avoiding unseen floor": (
         "a robot beside the field",
         {"bound.barrier.for_unseen": lambda *_: []},
+    ),
+    "Taking unknown sectors for unseen floor": (
+        "a leader is sent at a wall that is in doubt",
+        {"bound.unseen.CAMERA": "no such source"},
     ),
     "Glancing past a blind sector": ("rectangle, with a ribbon", {"exit._GLANCE_SHARE": 0}),
     "Turning a blind sector aside": (

@@ -20,8 +20,6 @@ from sim_backend.world import State
 from vision.images import read_colour_image
 
 FURNISHED = SHARED / "furnished"
-# Nothing was fitted to these floors, and their frames were never looked at.
-SET_ASIDE = ("lino_blue", "parquet_mixed")
 _ROOMS = (("arena", "1.3,0.7"), ("legs", "0,0"), ("corridor", "0,0"), ("door", "1.1,0"))
 
 # For each sector: the range to the nearest solid, its name, and whether its floor is in sight.
@@ -32,14 +30,12 @@ class Frame(NamedTuple):
     image: np.ndarray
     robots: list[Sighting]
     time: float
-    pose: tuple[complex, float]
 
 
 class Clip(NamedTuple):
     """`standing` is the truth for the first frame, and `moving` for the last."""
 
     name: str
-    floor: str
     team: Team
     robot: Robot
     frames: list[Frame]
@@ -47,18 +43,14 @@ class Clip(NamedTuple):
     moving: Truth
 
 
-def furnished(set_aside: bool = False) -> Iterator[Clip]:
+def furnished() -> Iterator[Clip]:
     team = diskform.load_team(FRAMES / "team4.yaml")
     robots = {rig: diskform.load_robot(FRAMES / f"{rig}.robot.yaml") for rig in RIGS}
     for row in map(json.loads, (FURNISHED / "truth.jsonl").read_text().splitlines()):
-        if (row["floor"] in SET_ASIDE) == set_aside:
-            folder, robot = FURNISHED / row["clip"], robots[row["rig"]]
-            images = [read_colour_image(path) for path in sorted(folder.glob("*.jpg"))]
-            rows = np.loadtxt(folder / "odometry.csv", delimiter=",", skiprows=1).tolist()
-            frames = _frames(team, robot, images, [(complex(x, y), way) for _, x, y, way in rows])
-            yield Clip(
-                row["clip"], row["floor"], team, robot, frames, row["standing"], row["moving"]
-            )
+        folder, robot = FURNISHED / row["clip"], robots[row["rig"]]
+        images = [read_colour_image(path) for path in sorted(folder.glob("*.jpg"))]
+        frames = _frames(team, robot, images)
+        yield Clip(row["clip"], team, robot, frames, row["standing"], row["moving"])
 
 
 def simulated(seed: int, **settings: object) -> Clip:
@@ -81,7 +73,7 @@ def simulated(seed: int, **settings: object) -> Clip:
             break
     renderer = build_renderer(scenario, me.id)
     images = [renderer.render(state, others, plan=plan) for state in path]
-    frames = _frames(scenario.team, scenario.believed, images, [state[1:3] for state in path])
+    frames = _frames(scenario.team, scenario.believed, images)
     field = scenario.believed.camera.field(scenario.team.body)
 
     def truth(state: State) -> Truth:
@@ -97,14 +89,9 @@ def simulated(seed: int, **settings: object) -> Clip:
         return list(zip(ranges.tolist(), ["wall"] * SECTORS, in_sight.tolist(), strict=True))
 
     truths = truth(path[0]), truth(path[-1])
-    return Clip(f"{name}{seed}", "simulated", scenario.team, scenario.believed, frames, *truths)
+    return Clip(f"{name}{seed}", scenario.team, scenario.believed, frames, *truths)
 
 
-def _frames(
-    team: Team, robot: Robot, images: list[np.ndarray], poses: list[tuple[complex, float]]
-) -> list[Frame]:
+def _frames(team: Team, robot: Robot, images: list[np.ndarray]) -> list[Frame]:
     detector = robot.detector(team)
-    return [
-        Frame(image, detector.detect(image, n / 4), n / 4, pose)
-        for n, (image, pose) in enumerate(zip(images, poses, strict=True))
-    ]
+    return [Frame(image, detector.detect(image, n / 4), n / 4) for n, image in enumerate(images)]

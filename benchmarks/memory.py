@@ -1,6 +1,6 @@
 """The resident memory of a real `diskform run` over 50,000 full-size frames.
 
-With `--cold` it gives the peaks of `run` and `sim` when they have to compile their vision.
+With `--cold` it gives the time and the peak memory of `run` and `sim` when they have to compile.
 """
 
 import math
@@ -22,24 +22,43 @@ def megabytes(pid: int | str, field: str = "VmRSS") -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
 
 
+def megabytes_with_children(pid: int | str) -> float:
+    """A page that several processes share is counted once."""
+    try:
+        lines = Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    except OSError:  # It has just ended.
+        return 0.0
+    own = sum(int(line.split()[1]) for line in lines if line.startswith("Pss:")) / 1024
+    return own + sum(map(megabytes_with_children, children))
+
+
 def cold_run() -> None:
     with (
         driving_robot("diskform", image_scale=1) as rig,
         patch.dict(os.environ, CACHE_DIRECTORY=str(rig.virtual.folder / "cache")),
     ):
         rig.start()
-        seconds = rig.seconds_until(moving=True, limit=1800)
-        assert seconds < math.inf, rig.output.read_text()
+        started, peak = time.monotonic(), 0.0
+        while rig.seconds_until(moving=True, limit=0.1) == math.inf:
+            assert rig.process.poll() is None, rig.output.read_text()
+            peak = max(peak, megabytes_with_children(rig.process.pid))
+        seconds = time.monotonic() - started
         time.sleep(5)
-        peak, after = (megabytes(rig.process.pid, field) for field in ("VmHWM", "VmRSS"))
-        print(f"run: drives after {seconds:.0f} s; peak {peak:.0f} MB, then {after:.0f} MB")
+        after = megabytes_with_children(rig.process.pid)
+        print(
+            f"run: drives after {seconds:.0f} s; peak {max(peak, after):.0f} MB, then {after:.0f}"
+        )
 
 
 def cold_sim() -> None:
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "diskform", "sim", "rectangle", "--out", folder]
-        process = subprocess.Popen(command, env=os.environ | {"CACHE_DIRECTORY": folder})
-        print(f"sim: peak {os.wait4(process.pid, 0)[2].ru_maxrss / 1024:.0f} MB")
+        process, peak = subprocess.Popen(command, env=os.environ | {"CACHE_DIRECTORY": folder}), 0.0
+        while process.poll() is None:
+            peak = max(peak, megabytes_with_children(process.pid))
+            time.sleep(0.1)
+        print(f"sim: peak {peak:.0f} MB")
 
 
 def long_run() -> None:

@@ -1,17 +1,20 @@
 """All of perception against pupil-apriltags on the whole frame, on one thread and in one run.
 
-Ours is the light meter, the detector and the floor scan. The peer is not charged for making grey.
+Ours is the light meter, the detector and the floor scan. The scan has a thread of its own, so
+each thread's CPU time is counted. The peer is not charged for making grey.
 """
 
 import cmath
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from types import SimpleNamespace
 
 import cv2
 import numpy as np
 
 from benchmarks import RIGS, ROOMS
+from controller.scan import Scan
+from controller.sighting import Sighting
 from controller.situation import Pose
 from controller.track.odometry import PoseHistory
 from diskform.config.robot import load_robot
@@ -23,6 +26,8 @@ from sim_backend.render.renderer import Renderer
 from sim_backend.render.scenery import Scenery
 from sim_backend.world import State
 from vision.cameras.camera import Frame
+from vision.field import Field
+from vision.floor.scanner import FloorScanner
 from vision.meter import Meter
 from vision.robots.turret.tags import load_library
 
@@ -32,9 +37,21 @@ PEER = type(load_library())("tag36h11", nthreads=1)
 
 
 def milliseconds(work: Callable[..., object], *arguments: object) -> float:
-    started = time.perf_counter()
+    started = time.thread_time()
     work(*arguments)
-    return 1000 * (time.perf_counter() - started)
+    return 1000 * (time.thread_time() - started)
+
+
+class TimedScanner(FloorScanner):
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self.times: list[float] = []
+
+    def scan(self, image: np.ndarray, robots: Sequence[Sighting], at: float = 0.0) -> Scan:
+        started = time.thread_time()
+        scan = super().scan(image, robots, at)
+        self.times.append(1000 * (time.thread_time() - started))
+        return scan
 
 
 def peer_milliseconds(image: np.ndarray) -> float:
@@ -55,18 +72,18 @@ def sequence(rig: str, robots: int) -> Iterator[tuple[State, Frame]]:
         yield me, Frame(renderer.render(me, others), t, READOUT)
 
 
-def tracking(rig: str, robots: int) -> tuple[np.ndarray, float]:
-    """Our time for each frame, and the peer's mean."""
+def tracking(rig: str, robots: int) -> tuple[np.ndarray, np.ndarray, float]:
+    """Our time from each frame to its sightings; that of each scan; and the peer's mean."""
     config, poses, ours, theirs = load_robot(rig).camera, PoseHistory(), [], []
     camera = SimpleNamespace(read=lambda timeout: frame)
-    parts = config.detector(TEAM, 1), config.auto_exposure, SimClock(), config.scanner(TEAM.body)
-    perception = CameraPerception(camera, *parts)
+    detector, scanner = config.detector(TEAM, 1), TimedScanner(config.field(TEAM.body))
+    perception = CameraPerception(camera, detector, config.auto_exposure, SimClock(), scanner)
     for index, (me, frame) in enumerate(sequence(rig, robots)):
         poses.poses.append((frame.time, Pose(complex(me.place), float(me.heading))))
         ours.append(milliseconds(perception.observe, float(me.turn), poses))
         if index % 5 == 0:
             theirs.append(peer_milliseconds(frame.image))
-    return np.array(ours), float(np.mean(theirs))
+    return np.array(ours), np.array(scanner.times), float(np.mean(theirs))
 
 
 def real_rooms(rig: str) -> tuple[float, float]:
@@ -96,11 +113,12 @@ def main() -> None:
     cv2.setNumThreads(1)
     print("| | rig | ours | pupil-apriltags at its default | times faster | target |")
     for rig in RIGS:
-        ours, peer = tracking(rig, 3)
-        report("Tracking three robots", rig, ours.mean(), peer, 12)
-        report("The same, at the 99th percentile", rig, np.percentile(ours, 99), peer, 6)
-    ours, peer = tracking("fisheye", 11)
-    report("Tracking 11 robots", "fisheye", ours.mean(), peer, 8)
+        frames, scans, peer = tracking(rig, 3)
+        report("Tracking three robots", rig, (frames.sum() + scans.sum()) / FRAMES, peer, 11)
+        report("Its sightings, at the 99th percentile", rig, np.percentile(frames, 99), peer, 6)
+        print(f"| One scan | {rig} | {scans.mean():.2f} ms | | | at most 5 ms |")
+    frames, scans, peer = tracking("fisheye", 11)
+    report("Tracking 11 robots", "fisheye", (frames.sum() + scans.sum()) / FRAMES, peer, 8)
     for rig in RIGS if ROOMS.is_dir() else ():
         report("A single frame of a real room", rig, *real_rooms(rig), 4)
     if not ROOMS.is_dir():

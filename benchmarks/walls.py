@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.unseen import drive, leader_among
+from benchmarks.unseen import alter_views, drive, leader_among
+from controller.scan import Scan
 from controller.situation import Twist
 from diskform.config.choices import Sensor
 from diskform.report.result import Run
+from diskform.runtime.perception import Observation
 from diskform.simulation.lockstep import Lockstep
 from diskform.simulation.scenario import load_scenario
 from diskform.simulation.simulate import simulate
@@ -39,6 +41,22 @@ def at_a_wall(seed: int) -> Lockstep:
     return lockstep
 
 
+def at_an_unknown_wall(seed: int) -> Lockstep:
+    """The scan is in doubt about every sector that the wall fills."""
+
+    def in_doubt(seen: Observation) -> Observation:
+        if not seen.scan:
+            return seen
+        ranges = np.where(np.isinf(seen.scan.ranges), np.inf, np.nan)
+        return seen._replace(scan=Scan.of(seen.scan.time, ranges, seen.scan.reach))
+
+    lockstep = leader_among([], "fisheye", "omni3")
+    lockstep.world.plan = plan_of((0.6 - 3j, 0.7 + 3j))
+    alter_views(lockstep, in_doubt)
+    drive(lockstep, Twist(complex(0.2, seed % 10 / 100)), 10)
+    return lockstep
+
+
 def backed_at_a_wall(seed: int) -> Lockstep:
     """A forward camera sees the wall, turns away from it, and is sent backward."""
     lockstep = leader_among([], "pinhole", "omni3")
@@ -49,7 +67,7 @@ def backed_at_a_wall(seed: int) -> Lockstep:
 
 
 def creeping_at_a_corner(seed: int) -> Lockstep:
-    """With the camera, and too slowly for it to tell the skirting board from the floor."""
+    """With the camera. The corner's skirting board is as grey as the floor."""
     lockstep = leader_among([], "fisheye", "omni3", Sensor.CAMERA)
     lockstep.world.plan = plan_of((-1 + 0.16j, -0.16 + 1j))
     drive(lockstep, Twist(complex(-0.02, 0.02 + seed % 10 / 2000)), 7)

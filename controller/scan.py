@@ -17,7 +17,8 @@ CAMERA, LIDAR, TOUCH = "camera", "lidar", "touch"
 class Scan(NamedTuple):
     """`ranges` are metres from the body's axis, as at `time`.
 
-    Infinity means that the floor is free out to the `reach`, and NaN that nothing is known.
+    Infinity means that the floor is free out to the `reach`, or to a teammate if one is nearer.
+    NaN means that nothing is known.
     """
 
     time: float
@@ -39,6 +40,15 @@ class Scan(NamedTuple):
     def found(self) -> list[float | None]:
         """None where there is no solid."""
         return [each if math.isfinite(each) else None for each in self.ranges]
+
+    def unknown(self, robots: np.ndarray, radius: float) -> np.ndarray:
+        """Which sectors have no solid, but are not known to be free all the way to the reach.
+
+        The `robots` are the places of the teammates in view, which hide what is behind them.
+        """
+        ranges, offsets = np.array(self.ranges), robots[:, None] / DIRECTIONS
+        hiding = (abs(offsets.imag) < radius) & (offsets.real > 0) & (offsets.real < self.reach)
+        return np.asarray(np.isnan(ranges) | (np.isinf(ranges) & hiding.any(0)))
 
     @property
     def places(self) -> np.ndarray:

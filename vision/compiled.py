@@ -4,6 +4,7 @@
 """
 
 import hashlib
+import itertools
 import re
 import sys
 import warnings
@@ -17,6 +18,7 @@ import numba
 import numpy as np
 from numba import types
 
+from vision.compile_batch import compile_batch
 from vision.compile_progress import display
 from vision.kernel_cache import KernelCache, cache_folder
 
@@ -40,8 +42,13 @@ unsigned: Any = np.uint64
 
 # Sums may be reordered, but NaN and infinity keep their meaning.
 _jit: Any = partial(
-    numba.njit, fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy"
+    numba.njit,
+    fastmath={"reassoc", "contract", "arcp", "nsz"},
+    error_model="numpy",
+    no_cfunc_wrapper=True,
 )
+# So many functions are compiled in each process, which bounds the memory that any one takes.
+_BATCH = 6
 _ROOT = Path(__file__).parents[1]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -53,12 +60,26 @@ def inlined(function: Function) -> Function:
 
     It counts no references to those that it is given, which would cost more than its work.
     """
-    return cast(Function, _jit(function, forceinline=True, _nrt=False))
+    return cast(Function, _inline(function, _nrt=False))
 
 
 def allocating(function: Function) -> Function:
     """As `inlined`, for one that makes an array."""
-    return cast(Function, _jit(function, forceinline=True, _nrt=True))
+    return cast(Function, _inline(function, _nrt=True))
+
+
+def _inline(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
+    """Compiled callers get a copy with no entry from Python, which takes far less to compile."""
+    for_python = _jit(function, **options)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return for_python(*arguments)
+
+    kernel = _jit(function, forceinline=True, no_cpython_wrapper=True, **options)
+    # The second entry keeps the kernel alive, since its type holds it only weakly.
+    vars(call).update(_numba_type_=numba.typeof(kernel), kernel=kernel)
+    return call
 
 
 def compiled(function: Function) -> Function:
@@ -73,10 +94,13 @@ def compiled(function: Function) -> Function:
 def _interruptible(kernel: Any) -> Callable[..., Any]:
     """Numba runs a little Python to hand back an array, and makes a SystemError of Ctrl-C there."""
 
+    def compile_now() -> None:
+        _cache_of(kernel).compile(_signature(kernel))
+
     @wraps(kernel, updated=())
     def call(*arguments: Any) -> Any:
         if not kernel.overloads:  # A simulation with no camera never calls `compile_all`.
-            _cache_of(kernel).compile(_signature(kernel))
+            compile_now()
         try:
             return kernel(*arguments)
         except SystemError as error:
@@ -85,8 +109,8 @@ def _interruptible(kernel: Any) -> Callable[..., Any]:
                 cause = cause.__cause__
             raise cause from None
 
-    # By this, compiled code calls the kernel itself.
-    vars(call)["_numba_type_"] = numba.typeof(kernel)
+    # By its Numba type, compiled code calls the kernel itself.
+    vars(call).update(_numba_type_=numba.typeof(kernel), compile=compile_now)
     return call
 
 
@@ -94,14 +118,19 @@ def compile_all() -> None:
     """Compile every `@compiled` function that has been imported, or load it from the cache."""
     # All are checked first, since compiling one may load another that it calls.
     caches = {kernel: _cache_of(kernel) for kernel in _waiting}
-    total, done = sum(not each.is_ready for each in caches.values()), 0
-    with display.get()(total) if total else nullcontext(lambda _: None) as show:
+    missing = [kernel for kernel, kept in caches.items() if not kept.is_ready]
+    with display.get()(len(missing)) if missing else nullcontext(lambda _: None) as show:
+        done = itertools.count(1)
+        while len(missing) > _BATCH and all(each.is_kept for each in caches.values()):
+            batch, missing = missing[:_BATCH], missing[_BATCH:]
+            compile_batch([kernel.py_func for kernel in batch], lambda: show(next(done)))
+            caches.update({kernel: _cache_of(kernel) for kernel in batch})
         for kernel, kept in caches.items():
             kept.compile(_signature(kernel))
             kernel.disable_compile()
             _waiting.remove(kernel)
             if not kept.is_ready:
-                show(done := done + 1)
+                show(next(done))
     if not all(each.is_kept for each in caches.values()):
         warnings.warn(
             f"{cache_folder()} is full or cannot be written, so vision is compiled again at each "

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import cv2
 import numpy as np
 
-from controller.scan import SECTOR_RADIANS, Scan
+from controller.scan import DIRECTIONS, SECTOR_RADIANS, Scan
 from controller.sighting import Sighting
 from vision.field import Field
 
 # Colours are B, G, R.
 _WHOLE, _PARTIAL, _OBSTACLE = (0, 255, 255), (0, 140, 255), (255, 255, 255)
-_SOLID, _INK = (40, 40, 255), (0, 0, 0)
+_SOLID, _UNKNOWN, _INK = (40, 40, 255), (255, 200, 0), (0, 0, 0)
 _SUBPIXEL_BITS = 4
 _ACROSS_A_SECTOR = np.exp(0.5j * SECTOR_RADIANS * np.array([-1, 1]))
 _STEPS = np.linspace(0, 1, 24)
@@ -28,11 +28,12 @@ def overlay(
 ) -> np.ndarray:
     """A copy, at most `width` wide. Each tangent runs along the floor and up the body's edge.
 
-    The `scan` is an arc across each sector, at the foot of its solid.
+    The `scan` is an arc across each sector, at the foot of its solid. An unknown sector has a
+    blue arc, at half of the scan's reach.
     """
     scale = min(1.0, (width or image.shape[1]) / image.shape[1])
     picture = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-    body = field.body
+    body, own_rim = field.body, field.lens_height / field.steepest
 
     def pixels(ground: np.ndarray, z: np.ndarray | float) -> np.ndarray:
         points = (field.rig.project(ground, z) + 0.5) * scale - 0.5
@@ -45,17 +46,18 @@ def overlay(
 
     for polygon in field.masks:
         stroke(np.array([*polygon, polygon[0]]) * scale, _INK)
-    for place in scan.places if scan else ():
-        stroke(pixels(place * _ACROSS_A_SECTOR, 0.0), _SOLID, 2)
+    if scan:
+        for place in scan.places:
+            stroke(pixels(place * _ACROSS_A_SECTOR, 0.0), _SOLID, 2)
+        for place in scan.reach / 2 * DIRECTIONS[np.isnan(scan.ranges)]:
+            stroke(pixels(place * _ACROSS_A_SECTOR, 0.0), _UNKNOWN, 2)
     coloured = [(seen, _PARTIAL if seen.partial else _WHOLE) for seen in sightings]
     coloured += [(seen, _OBSTACLE) for seen in obstacles]
     for seen, colour in coloured:
         reach = body.radius * np.sqrt(seen.radii**2 - 1)
         for bearing in (seen.left, seen.right):
             foot = cmath.rect(reach, bearing)
-            stroke(
-                pixels(foot * np.maximum(_STEPS, min(1, field.nearest_floor / reach)), 0.0), colour
-            )
+            stroke(pixels(foot * np.maximum(_STEPS, min(1, own_rim / reach)), 0.0), colour)
             stroke(pixels(np.array(foot), body.height * _STEPS), colour)
     for seen, colour in coloured:
         nearest = seen.place * body.radius * (1 - 1 / seen.radii)

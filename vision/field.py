@@ -41,11 +41,6 @@ class Field:
     def steepest(self) -> float:
         return self.body.own_slope(self.lens_height)
 
-    @property
-    def nearest_floor(self) -> float:
-        """The range within which the robot's own body hides the floor."""
-        return self.lens_height / self.steepest
-
     def pixels(self, ground: np.ndarray, z: np.ndarray | float) -> np.ndarray:
         """Like `Rig.project`, but as u + iv, and far off the image where there is no pixel."""
         pixels: np.ndarray = self.rig.project(ground, z).view(complex)[..., 0]

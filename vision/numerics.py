@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vision.compiled import allocating, inlined, single
+from vision.compiled import allocating, inlined
 
 # Of atan(x)/x as a polynomial in x², highest first: Abramowitz and Stegun, 4.4.49. Within 2e-8.
 _ARCTANGENT = (
@@ -24,17 +24,6 @@ def angle(x: float, y: float) -> float:
     total = real(math.pi / 2) - total * ratio if tall > wide else total * ratio
     total = real(math.pi) - total if x < 0 else total
     return -total if y < 0 else total
-
-
-@inlined
-def log(x: float) -> float:
-    """Of a positive float32, to 2e-5: its exponent, and a series for what is left."""
-    exponent = (single(x).view(np.int32) >> 23) - 127
-    rest = np.int32(single(x).view(np.int32) - (exponent << 23)).view(single)
-    odd = (rest - single(1)) / (rest + single(1))
-    even = odd * odd
-    series = single(2) + even * (single(2 / 3) + even * (single(2 / 5) + even * single(2 / 7)))
-    return float(single(np.int32(exponent)) * single(math.log(2)) + odd * series)
 
 
 @inlined

@@ -1,11 +1,18 @@
-"""Where a robot could be standing unseen. The barrier treats each such place as a robot."""
+"""Floor on which something could be standing unseen. The barrier takes it to hold a robot.
+
+The detector cannot see robots at its blind bearings, and the scan cannot see solids in its unknown
+sectors. Floor counts as seen only if both have shown it lately.
+"""
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from controller.scan import CAMERA, sector_of
 from controller.sighting import Arc, is_within
+from controller.situation import Pose
 from controller.track.neighbours import MEMORY_SECONDS, NEAR_RADII
 from controller.track.odometry import Moment
 
@@ -13,10 +20,39 @@ from controller.track.odometry import Moment
 CELL_RADII = 0.25
 # Of the unseen cells, the nearest in each of this many directions stands for the rest.
 _DIRECTIONS = 36
+_SECTOR_OF_DEGREE = sector_of(np.exp(1j * np.radians(np.arange(360))))
 
 
 class UnseenFloor:
-    """For each cell near the robot: when it was last known that no stranger's centre was there.
+    def __init__(self) -> None:
+        self._by_detector, self._by_scan = _Coverage(), _Coverage()
+        self._unscanned: list[complex] = []
+
+    def update(self, now: Moment) -> list[complex]:
+        """The nearest unseen places, from the robot."""
+        here = now.pose.place
+        for scan, pose in now.scans:
+            if scan.source == CAMERA:
+                known = ~np.isnan(scan.ranges)[_SECTOR_OF_DEGREE]
+                offsets = self._by_scan.update(now, _Look(scan.time, pose, known))
+                self._unscanned = [here + offset for offset in offsets]
+        unseen = [place - here for place in self._unscanned]
+        if now.blind:
+            look = now.view and _Look(now.view.time, now.viewpoint, _clear_degrees(now.blind))
+            unseen += self._by_detector.update(now, look)
+        return unseen
+
+
+class _Look(NamedTuple):
+    """`clear` says whether each whole degree of bearing was in view from the `pose`."""
+
+    time: float
+    pose: Pose
+    clear: np.ndarray
+
+
+class _Coverage:
+    """For each cell near the robot: when a thing of a robot's size there would last have shown.
 
     The grid is fixed to the floor, and wraps round, so that it need not be moved.
     """
@@ -26,19 +62,15 @@ class UnseenFloor:
         self._lines = np.arange(0, self._width, CELL_RADII)
         self._seen_at = np.full(len(self._lines) ** 2, -math.inf)
 
-    def update(self, now: Moment) -> list[complex]:
-        """The nearest unseen places, from the robot."""
-        if not now.blind:
-            return []
+    def update(self, now: Moment, look: _Look | None) -> list[complex]:
+        """The nearest cells that have not shown lately, from the robot."""
         here, half = now.pose.place, self._width / 2
         x, y = ((self._lines - at + half) % self._width - half for at in (here.real, here.imag))
         offsets = (x + 1j * y[:, None]).ravel()
         distances = abs(offsets)
-        if now.view:
-            seen = _would_show(
-                (offsets + here - now.viewpoint.place) / now.viewpoint.facing, now.blind
-            )
-            self._seen_at[seen] = now.view.time
+        if look:
+            places = (offsets + here - look.pose.place) / look.pose.facing
+            self._seen_at[_would_show(places, look.clear)] = look.time
         self._seen_at[distances < 2] = now.time
         self._seen_at[distances > NEAR_RADII] = -math.inf
         unseen = np.flatnonzero(
@@ -49,9 +81,12 @@ class UnseenFloor:
         return list(nearest_first[np.unique(directions, return_index=True)[1]].tolist())
 
 
-def _would_show(places: np.ndarray, blind: tuple[Arc, ...]) -> np.ndarray:
+def _would_show(places: np.ndarray, clear: np.ndarray) -> np.ndarray:
     """A robot shows if a tangent and half its width do. So a thin strut hides no near one."""
-    clear, clear_so_far = _clear_degrees(blind)
+    if clear.all():
+        return np.asarray(abs(places) < NEAR_RADII)
+    clear = np.tile(clear, 2)
+    clear_so_far = clear.cumsum()
     bearings, distances = np.angle(places, deg=True) + 360.5, np.maximum(abs(places), 2)
     half = np.degrees(np.arcsin(1 / distances))
     right, left = (bearings - half).astype(int), (bearings + half).astype(int)
@@ -60,7 +95,5 @@ def _would_show(places: np.ndarray, blind: tuple[Arc, ...]) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _clear_degrees(blind: tuple[Arc, ...]) -> tuple[np.ndarray, np.ndarray]:
-    """Whether each degree is in view, over two turns, and the running total of that."""
-    clear = np.tile([not is_within(math.radians(degree), blind) for degree in range(360)], 2)
-    return clear, clear.cumsum()
+def _clear_degrees(blind: tuple[Arc, ...]) -> np.ndarray:
+    return np.array([not is_within(math.radians(degree), blind) for degree in range(360)])

@@ -32,7 +32,7 @@ def detect(
     odometry: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="A CSV of t,x,y,heading for each image. They are one sequence."
+            metavar="FILE", help="As --track, with the times in this CSV of t,x,y,heading."
         ),
     ] = None,
     draw: Annotated[
@@ -42,7 +42,7 @@ def detect(
     """Find and name the robots in images, and scan the floor for solids."""
     import cv2
 
-    from diskform.config.odometry_file import read_odometry
+    from diskform.config.odometry_file import read_times
     from diskform.config.robot import load_robot
     from diskform.config.team import load_team
     from diskform_files.writing import write_atomically
@@ -55,24 +55,25 @@ def detect(
     members, machine = load_team(team), load_robot(robot)
     detector = machine.detector(members)
     scanner = machine.camera.scanner(members.body)
-    rows = read_odometry(odometry, len(images)) if odometry else None
+    times = read_times(odometry, len(images)) if odometry else None
     sizes = BodyCheck(detector.field)
     drawn: set[Path] = {Path(name).resolve() for name in images}
     for index, name in enumerate(images):
         image = read_colour_image(Path(name))
-        at, pose = rows[index] if rows else (index / machine.camera.keys.fps, None)
+        at = times[index] if times else index / machine.camera.keys.fps
         started = time.perf_counter()
         try:
-            found = detector.observe(image, at if track or rows else None)
+            found = detector.observe(image, at if track or times else None)
         except ImageError as error:
             raise ImageError(f"{name}: {error}") from error
         milliseconds = 1000 * (time.perf_counter() - started)
-        scan = scanner.scan(image, found.neighbours, at, pose) if scanner else None
+        scan = scanner.scan(image, found.neighbours, at) if scanner else None
         scan_milliseconds = 1000 * (time.perf_counter() - started) - milliseconds
+        unknown = _unknown_sectors(scan, found.neighbours, members.body.radius)
         if as_json:
-            _print_json(name, (milliseconds, scan_milliseconds), *found, scan)
+            _print_json(name, (milliseconds, scan_milliseconds), *found, scan, unknown)
         else:
-            _print_text(name, milliseconds, *found, scan)
+            _print_text(name, milliseconds, *found, scan, unknown)
         if draw:
             picture = jpeg(overlay(image, detector.field, *found, scan=scan), quality=92)
             write_atomically(_unused_name(draw, Path(name).stem, drawn), picture)
@@ -80,6 +81,17 @@ def detect(
             sizes.observe(image)
     if sizes.warning:
         terminal.err.print(f"warning: {members.path}: {sizes.warning}.", style="yellow")
+
+
+def _unknown_sectors(scan: "Scan | None", robots: Sequence[Sighting], radius: float) -> list[int]:
+    import numpy as np
+
+    from controller.scan import SECTORS
+
+    if not scan:
+        return list(range(SECTORS))
+    places = radius * np.array([seen.place for seen in robots], complex)
+    return [int(sector) for sector in np.flatnonzero(scan.unknown(places, radius))]
 
 
 def _unused_name(folder: Path, stem: str, taken: set[Path]) -> Path:
@@ -98,6 +110,7 @@ def _print_json(
     neighbours: Sequence[Sighting],
     obstacles: Sequence[Sighting],
     scan: "Scan | None",
+    unknown: list[int],
 ) -> None:
     from controller.scan import SECTORS
 
@@ -110,6 +123,7 @@ def _print_json(
         "neighbors": [{"id": s.id, **tangents(s), "partial": s.partial} for s in neighbours],
         "obstacles": [tangents(seen) for seen in obstacles],
         "scan": scan.found if scan else [None] * SECTORS,
+        "unknown": unknown,
         "scan_ms": round(milliseconds[1], 3),
     }
     print(json.dumps(line), flush=True)
@@ -121,6 +135,7 @@ def _print_text(
     neighbours: Sequence[Sighting],
     obstacles: Sequence[Sighting],
     scan: "Scan | None",
+    unknown: list[int],
 ) -> None:
     def where(seen: Sighting) -> str:
         left, right = math.degrees(seen.left), math.degrees(seen.right)
@@ -133,4 +148,4 @@ def _print_text(
     for seen in obstacles:
         terminal.out.print(f"  obstacle   {where(seen)}")
     if scan:
-        terminal.out.print(f"  {scan.described}")
+        terminal.out.print(f"  {scan.described}; {len(unknown)} sectors are unknown")

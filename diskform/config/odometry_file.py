@@ -1,24 +1,21 @@
-"""The CSV that `detect --odometry` takes: the robot's pose for each image."""
+"""The CSV that `detect --odometry` takes: the time and the robot's pose for each image."""
 
 from pathlib import Path
 
-from controller.situation import Pose
 from diskform_files.errors import FileError
 from diskform_files.table import number, read_table
 
 _COLUMNS = ("t", "x", "y", "heading")
 
 
-def read_odometry(path: Path, images: int) -> list[tuple[float, Pose]]:
-    """Each row's time and pose."""
-    poses: list[tuple[float, Pose]] = []
+def read_times(path: Path, images: int) -> list[float]:
+    """Each row's time. The poses are checked, but a scan needs only its own frame."""
+    times: list[float] = []
     for line, cells in read_table(path, _COLUMNS):
-        time, x, y, heading = (
-            number(path, line, *pair) for pair in zip(_COLUMNS, cells, strict=True)
-        )
-        if poses and time <= poses[-1][0]:
+        time, *_ = (number(path, line, *pair) for pair in zip(_COLUMNS, cells, strict=True))
+        if times and time <= times[-1]:
             raise FileError(f"{path}:{line}: t: it is not after the last. Put the rows in order.")
-        poses.append((time, Pose(complex(x, y), heading)))
-    if len(poses) != images:
-        raise FileError(f"{path}: it has {len(poses)} rows for {images} images. Give one for each.")
-    return poses
+        times.append(time)
+    if len(times) != images:
+        raise FileError(f"{path}: it has {len(times)} rows for {images} images. Give one for each.")
+    return times

@@ -14,6 +14,7 @@ from diskform.config.schema import hex_colour
 from diskform.config.team import Team
 from diskform.config.unused_keys import unused_keys
 from diskform_files.document import Document
+from vision.floor.near import nearest_floor
 from vision.robots.detector import Detector
 
 REFERENCE = schema.EXAMPLES / "fisheye.robot.yaml"
@@ -112,7 +113,7 @@ class Robot:
             sight=self.camera.sight(team.body),
             reverses=drive.reverse,
             blind=field.blind,
-            nearest_floor=field.nearest_floor if self.camera.keys.floor else 0.0,
+            nearest_floor=nearest_floor(field) if self.camera.keys.floor else 0.0,
         )
 
     def for_simulation(self) -> "Robot":

@@ -3,6 +3,8 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from queue import SimpleQueue
 
 import numpy as np
 
@@ -10,8 +12,8 @@ from controller.scan import SECTOR_RADIANS, Scan
 from controller.sighting import Arc, is_within
 from controller.situation import Pose, View
 from controller.track.odometry import PoseHistory
-from vision.floor.near import footless_bearing
-from vision.floor.scanner import Begun, FloorScanner, ScanTimer
+from vision.floor.near import footless_bearing, nearest_floor
+from vision.floor.scanner import FloorScanner, ScanTimer
 from vision.robots.detector import Detector
 
 # A plain wall within this many times the nearest floor seen fills all that the meter reads.
@@ -32,15 +34,19 @@ _STALE_SECONDS = 0.5
 class Viewer:
     """`touching` is the bearing of anything that was right against the body at the last scan.
 
-    A scan's work is shared between its own frame and the next, with which it is given. With no
-    `scanner` it gives no scans, but still makes one to tell a near wall from a cover.
+    A frame is scanned on another thread, so that its sightings need not wait, and the scan is
+    given with the next frame. With no `scanner` it gives no scans, but still makes one to tell a
+    near wall from a cover.
     """
 
     def __init__(self, detector: Detector, scanner: FloorScanner | None) -> None:
         self.field, self._detector = detector.field, detector
         self._scanner, self._gives_scans = scanner or FloorScanner(self.field), bool(scanner)
-        self._timer = ScanTimer()
-        self._begun: tuple[Begun, Pose, Sequence[Arc]] | None = None
+        self._timer, self._nearest_floor = ScanTimer(), nearest_floor(self.field)
+        self._worker = ThreadPoolExecutor(1, "floor scan")
+        # Ctrl-C can break a wait on a Future, but not one on this queue.
+        self._finished: SimpleQueue[Future[Scan]] = SimpleQueue()
+        self._begun: tuple[Pose, Sequence[Arc]] | None = None
         self._near_feet: deque[np.ndarray] = deque(maxlen=_SCANS)
         self._were_blind: deque[Sequence[Arc]] = deque(maxlen=_COVER_SCANS)
         self.touching: float | None = None
@@ -49,26 +55,27 @@ class Viewer:
         self, image: np.ndarray, time: float, sweep: float, blind: Sequence[Arc], poses: PoseHistory
     ) -> tuple[View, Scan | None]:
         """`sweep` is the turn during the readout. `blind` is by the light meter."""
-        begun, self._begun, pose, scan = self._begun, None, poses.at(time), None
-        due = bool(self._gives_scans or blind) and self._timer.is_due(time)
-        seen = self._detector.observe(image, time, sweep, idle=not (due or begun))
-        if begun and time - begun[0].time < _STALE_SECONDS:
-            scan = self._finish(*begun)
-        if due:
-            self._begun = (
-                self._scanner.begin(image, seen.neighbours, time, pose, sweep),
-                pose,
-                blind,
-            )
+        seen, pose = self._detector.observe(image, time, sweep), poses.at(time)
+        scan = self._collect(time)
+        if (self._gives_scans or blind) and self._timer.is_due(time):
+            job = self._worker.submit(self._scanner.scan, image, seen.neighbours, time)
+            job.add_done_callback(self._finished.put)
+            self._begun = pose, blind
         blind = tuple(arc for arc in blind if not self._is_a_wall(arc, pose))
         if scan := self._without(scan, blind) if scan and self._gives_scans else None:
-            self.touching = footless_bearing(scan, self.field.nearest_floor)
+            self.touching = footless_bearing(scan, self._nearest_floor)
         return View(time, *seen, blind), scan
 
-    def _finish(self, begun: Begun, pose: Pose, blind: Sequence[Arc]) -> Scan:
-        scan = self._scanner.finish(begun)
+    def _collect(self, time: float) -> Scan | None:
+        """The scan that was begun at the last frame, if any. It has most likely finished."""
+        if not self._begun:
+            return None
+        (pose, blind), self._begun = self._begun, None
+        scan = self._finished.get().result()
+        if time - scan.time > _STALE_SECONDS:
+            return None
         places = scan.places
-        nearness = abs(places) / self.field.nearest_floor
+        nearness = abs(places) / self._nearest_floor
         if not blind:
             self._near_feet.clear()
         feet = places[(nearness >= 1) & (nearness < _FILLS_THE_VIEW)]
@@ -97,7 +104,7 @@ class Viewer:
             for arc in blind
             if all(is_within((arc.right + arc.left) / 2, then) for then in self._were_blind)
         ]
-        blind, nearest = [_widened(arc, _EDGE_RADIANS) for arc in blind], self.field.nearest_floor
+        blind, nearest = [_widened(arc, _EDGE_RADIANS) for arc in blind], self._nearest_floor
         known = (
             math.nan if is_within(n * SECTOR_RADIANS, covers if each < nearest else blind) else each
             for n, each in enumerate(scan.ranges)

@@ -12,6 +12,7 @@ from matplotlib.patches import Circle
 from PIL import Image
 
 import diskform
+from benchmarks import SHARED
 from calibration.lens_fit.chessboard import Chessboard
 from calibration.lens_fit.solver import fit_lens
 from calibration.models import Fisheye
@@ -19,11 +20,9 @@ from diskform.config.schema import hex_colour
 from diskform.report import lens_pictures
 from diskform.report.animation import Animation
 from diskform.report.result import Run
-from diskform.simulation.lockstep import build_renderer
 from diskform.simulation.scenario import load_scenario
 from diskform.simulation.simulate import simulate
 from sim_backend.board_shots import board_shots
-from sim_backend.world import State
 from vision import draw
 from vision.floor.scanner import FloorScanner
 from vision.images import read_colour_image
@@ -46,14 +45,17 @@ def detection() -> bytes:
 
 
 def scan() -> bytes:
-    scenario = load_scenario("rectangle", map="door")
-    others = [State(2, 0.9 - 0.5j, 0.4), State(3, 1.9 + 0.1j, 0.0)]
-    plan = scenario.plan.with_carton(0.6 + 0.5j)
-    image = build_renderer(scenario, 1).render(State(1, 1.05, 0.0), others, plan=plan)
-    detector = scenario.believed.detector(scenario.team)
-    seen = detector.observe(image)
-    found = FloorScanner(detector.field).scan(image, seen.neighbours)
-    return draw.jpeg(draw.overlay(image, detector.field, *seen, 560, found), 80)
+    """A room that the network never saw: Poly Haven's CC0 panorama `st_fagans_interior`."""
+    folder = SHARED / "real/floors/rooms"
+    team, robot = (
+        diskform.load_team(folder / "team.yaml"),
+        diskform.load_robot(folder / "robot.yaml"),
+    )
+    field = robot.camera.field(team.body)
+    image = read_colour_image(folder / "st_fagans_interior_000.jpg")
+    return draw.jpeg(
+        draw.overlay(image, field, (), (), 640, FloorScanner(field).scan(image, [])), 80
+    )
 
 
 def calibration() -> bytes:

@@ -1,8 +1,11 @@
 """Whole robots and teams among solids."""
 
 import csv
+import json
 import re
+import threading
 
+import cv2
 import numpy as np
 import pytest
 
@@ -23,7 +26,6 @@ from tests.diskform.test_shapes import made
 from tests.support import ORIGIN, at, camera, detector, edited, places, play, renderer, scenario
 from vision.floor.scanner import FloorScanner
 from vision.meter import Meter
-from vision.robots.scene import Scene
 
 BLIND = "  height:", "  floor: false\n  height:"
 WALL = walls.plan_of((0.4 - 3j, 0.5 + 3j))
@@ -75,19 +77,33 @@ def test_a_blank_post_with_no_foot_in_view_is_told_from_a_cover_once_the_robot_t
     assert nearest[1] < 0.16 < nearest[0]
 
 
-def test_a_scan_comes_a_frame_after_its_picture_and_searches_fall_between(monkeypatch):
-    viewer, image = (
-        Viewer(detector(), FloorScanner(detector().field)),
-        renderer().render(ORIGIN, [at(2, 5, 0)]),
-    )
-    searched, search = [], Scene.search
-    monkeypatch.setattr(Scene, "search", lambda scene: (searched.append(frame), search(scene)))
-    scans = {}
+def test_a_frames_sightings_do_not_wait_for_its_scan_which_comes_with_the_next_frame():
+    scanner, may_finish = FloorScanner(detector().field), threading.Semaphore(0)
+    scan = scanner.scan
+    scanner.scan = lambda *given: may_finish.acquire(timeout=10) and scan(*given)
+    viewer, image, scans = Viewer(detector(), scanner), renderer().render(ORIGIN, [at(2, 5, 0)]), {}
     for frame in (*range(13), 30):
-        if scan := viewer.view(image, frame / 15, 0.0, (), PoseHistory())[1]:
-            scans[frame] = round(15 * scan.time)
+        view, found = viewer.view(image, frame / 15, 0.0, (), PoseHistory())
+        assert len(view.sightings) == 1
+        if frame % 3 == 0:
+            may_finish.release()
+        if found:
+            scans[frame] = round(15 * found.time)
     assert scans == {1: 0, 4: 3, 7: 6, 10: 9}
-    assert searched[-3:] == [8, 11, 30]
+
+
+def test_a_leader_does_not_drive_onto_floor_of_which_the_scan_knows_nothing():
+    assert walls.at_an_unknown_wall(0).world.least_gap > 0.05
+
+
+def test_detect_lists_as_unknown_what_is_out_of_view_or_behind_a_teammate(cli, tmp_path):
+    cv2.imwrite(str(tmp_path / "a.png"), renderer("pinhole").render(ORIGIN, [at(2, 6, 20)]))
+    result = cli(
+        "detect", tmp_path / "a.png", "--team", "rectangle", "--robot", "pinhole", "--json"
+    )
+    line = json.loads(result.out)
+    assert line["scan"] == [None] * 72
+    assert [sector in line["unknown"] for sector in (0, 4, 36, 68)] == [False, True, True, False]
 
 
 def test_a_team_leaves_a_corner_and_then_stays_at_rest():

@@ -45,17 +45,33 @@ def test_random_starts_are_clear_of_solids_and_on_this_side_of_them():
     assert 0.8 < max(places.real.max(), places.imag.max()) < 0.87
 
 
-def test_the_bearings_sensor_misses_and_errs_as_often_as_it_says():
-    world = build_world(scenario())
-    world.plan, world.machines = closed_room(0.8 + 0.8j), {1: world.machines[1]}
+def bearings_scans(plan, times):
+    """Robot 1's ranges from the origin, and the true ones."""
+    world, rng = build_world(scenario()), np.random.default_rng(0)
+    world.plan, world.machines = plan, {1: world.machines[1]}
+    sensor = scans.ScanSensor(camera("fisheye").field(load_team("rectangle").body), rng)
     world.machines[1].state = me = world.machines[1].state._replace(place=0j)
-    rng, field = np.random.default_rng(0), camera("fisheye").field(load_team("rectangle").body)
-    sensor, capture = scans.ScanSensor(field, rng), Shutter(world, 1, Timing(), rng).capture()
-    found = [sensor.scan_if_due(capture._replace(time=time)).ranges for time in range(200)]
-    shares = found / scans.true_ranges(world.plan, me)
-    assert np.isinf(shares).mean() == pytest.approx(0.08, abs=0.01)
-    assert (shares < 0.85).mean() == pytest.approx(0.015, abs=0.005)
-    assert shares[abs(shares - 1) < 0.15].std() == pytest.approx(0.04, abs=0.005)
+    capture = Shutter(world, 1, Timing(), rng).capture()
+    found = [sensor.scan_if_due(capture._replace(time=time)).ranges for time in times]
+    return np.array(found), scans.true_ranges(plan, me)
+
+
+def test_the_bearings_sensor_misses_and_errs_as_often_as_it_says():
+    found, true = bearings_scans(closed_room(0.8 + 0.8j), range(0, 9000, 20))
+    shares = found / true
+    assert np.isinf(shares).mean() == pytest.approx(scans.MISSED, rel=0.25)
+    assert np.isnan(shares).mean() == pytest.approx(scans.UNKNOWN, rel=0.25)
+    assert shares[abs(shares - 1) < 0.15].std() == pytest.approx(scans.RANGE_SIGMA, rel=0.15)
+    found, _ = bearings_scans(closed_room(3 + 3j), range(0, 9000, 20))
+    assert np.isfinite(found).mean() == pytest.approx(scans.FALSE, rel=0.3)
+
+
+@pytest.mark.parametrize("corner, is_wrong", [(0.8 + 0.8j, np.isinf), (3 + 3j, np.isfinite)])
+def test_its_errors_last_from_scan_to_scan_but_not_for_ever(corner, is_wrong):
+    times = np.add.outer(np.arange(0, 9000, 30), [0, 0.2]).ravel()
+    wrong = is_wrong(bearings_scans(closed_room(corner), times)[0])
+    first, soon, late = wrong[:-2:2], wrong[1:-2:2], wrong[2::2]
+    assert (soon[first].mean() > 0.8, late[first].mean() < 0.2) == (True, True)
 
 
 def test_a_robot_that_shows_only_through_a_slit_is_not_in_plain_sight():

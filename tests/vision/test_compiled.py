@@ -178,11 +178,10 @@ def test_ctrl_c_is_still_ctrl_c_wherever_in_numba_it_lands():
                 raise KeyboardInterrupt
 
     def perceive():
-        scanner.scan(image, finder.detect(image), pose=(0.1 + 0j, 0.0))
+        scanner.scan(image, finder.detect(image))
 
-    finder, image = detector(), renderer().render(ORIGIN, [at(2, 4, 0)])
+    finder, image = detector(), renderer().render(ORIGIN, [at(2, 4, 0), at(3, 5, 90)])
     scanner, calls, last = FloorScanner(finder.field), [], 0
-    scanner.scan(image, [], pose=(0j, 0.0))
     perceive()
     try:
         sys.setprofile(interrupt)
@@ -195,3 +194,15 @@ def test_ctrl_c_is_still_ctrl_c_wherever_in_numba_it_lands():
                 perceive()
     finally:
         sys.setprofile(None)
+
+
+@pytest.mark.filterwarnings("ignore:compiling vision")
+@pytest.mark.parametrize(
+    "python, here", [(sys.executable, 1), ("/no/python", 2)], ids=["yes", "no"]
+)
+def test_all_but_the_last_batch_compile_in_other_processes_if_those_will_start(
+    python, here, start_small, monkeypatch
+):
+    monkeypatch.setattr(compiled, "_BATCH", 1)
+    monkeypatch.setattr(sys, "executable", python)
+    assert (start_small(), start_small()) == (here, 0)

@@ -1,36 +1,22 @@
 """The compiled arithmetic, against libraries and finite differences."""
 
 import cmath
-import math
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import ndimage
 
 from tests.support import RIGS, camera, detector
 from vision import numerics
-from vision.floor import filters
 from vision.robots.outline.projection import project
 from vision.robots.viewpoint import Viewpoint
 
 
 @given(st.floats(1e-6, 1e6), st.floats(-3.14, 3.14))
-def test_angles_and_logs(size, radians):
+def test_angles(size, radians):
     vector = cmath.rect(size, radians)
     assert numerics.angle(vector.real, vector.imag) == pytest.approx(radians, abs=3e-8)
-    assert numerics.log(np.float32(size)) == pytest.approx(math.log(size), abs=2e-5)
-
-
-@given(st.integers(1, 25), st.integers(1, 19))
-def test_a_filter_wraps_round_the_columns_and_repeats_the_end_rows(columns, rows):
-    cells = np.random.default_rng(0).random((30, 40), np.float32)
-    window = {"size": (rows, columns), "mode": ("nearest", "wrap")}
-    np.testing.assert_allclose(
-        filters.blurred(cells, columns, rows), ndimage.uniform_filter(cells, **window), atol=1e-5
-    )
-    assert (filters.greatest(cells, columns, rows) == ndimage.maximum_filter(cells, **window)).all()
 
 
 @pytest.mark.parametrize("rig", RIGS)

@@ -1,1 +1,1 @@
-"""Finding the free floor: from a frame to a scan. Read `scanner.py`, then `cues.py`."""
+"""Finding the free floor: from a frame to a scan. Start at `scanner.py`."""

@@ -22,8 +22,6 @@ from vision.robots.turret.tags import load_library
 
 # Between full searches while tracking. At top speed a newcomer gains half a radius in this time.
 SEARCH_SECONDS = 0.25
-# One may come this much early, to fall on a frame that has no other work.
-_EARLY_SECONDS = 0.07
 
 
 class Detections(NamedTuple):
@@ -59,12 +57,11 @@ class Detector:
         return self.observe(image, time).neighbours
 
     def observe(
-        self, image: np.ndarray, time: float | None = None, sweep: float = 0.0, idle: bool = False
+        self, image: np.ndarray, time: float | None = None, sweep: float = 0.0
     ) -> Detections:
         """As `detect`, with the obstacles too.
 
-        `sweep` is the angle that the robot turned while the frame's rows were read out. If the
-        frame is `idle`, with no other work, a search that is nearly due is made now.
+        `sweep` is the angle that the robot turned while the frame's rows were read out.
         """
         self._check(image)
         radius = self.field.body.radius
@@ -77,7 +74,7 @@ class Detector:
             expected = self._tracker.expected(time)
             scene.follow(expected)
             # Following known robots is less work than searching, but finds no newcomer.
-            due = not idle * _EARLY_SECONDS < self._search_at - time <= SEARCH_SECONDS
+            due = not 0 < self._search_at - time <= SEARCH_SECONDS
             if due or not expected or any(map(self._cannot_wait, scene.lost)):
                 scene.search()
                 self._search_at = time if scene.obstacles else time + SEARCH_SECONDS

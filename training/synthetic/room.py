@@ -1,0 +1,100 @@
+"""A random room round a lens at the origin: its walls, furniture and teammates."""
+
+import cmath
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from training.synthetic.furniture import Parts, any_thing, between, box, drum, moved, small_thing
+from training.synthetic.marks import Marks
+from training.synthetic.materials import (
+    Material,
+    any_colour,
+    backdrop_material,
+    floor_material,
+    paint,
+    solid_material,
+)
+
+_WALL_HEIGHT = 1.8
+
+
+class Room:
+    """`triangles` and `surfaces` are by face, and each surface is an index into `materials`.
+
+    The first materials are the floor's `marks`'. `teammates` are the surfaces of robots.
+    A `hall` has far walls, and many things that are small beside the lens's height.
+    """
+
+    def __init__(self, rng: Generator, hall: bool) -> None:
+        self._rng, self._floor = rng, floor_material(rng)
+        self.lens_height = between(rng, 0.1, 0.6) if rng.random() < 0.88 else rng.uniform(0.6, 1.3)
+        self.marks = Marks(rng, self._floor, self.lens_height)
+        self.materials, self.teammates = list(self.marks.materials), []
+        self._parts = [(box((200, 200, 1), (0, 0, -1)), 0)]
+        self._walls(2.5 if hall else 0.5)
+        for _ in range(rng.choice([1, 3, 5] if hall else [1, 4, 8, 12, 18])):
+            self._put(any_thing(rng), self.lens_height * between(rng, 1.5 if hall else 0.75, 9))
+        for _ in range(rng.choice([0, 6, 12, 18]) if hall else 0):
+            thing = small_thing(rng, self.lens_height * between(rng, 0.2, 1.3))
+            self._put(thing, self.lens_height * rng.uniform(0.9, 5.5))
+        for _ in range(rng.choice([0, 0, 0, 1, 3])):
+            self._teammate()
+        self.triangles = np.concatenate([part for part, _ in self._parts]).astype(np.float32)
+        self.surfaces = np.concatenate([np.full(len(part), n) for part, n in self._parts])
+
+    def _add(self, part: np.ndarray, material: Material) -> None:
+        self._parts.append((part, len(self.materials)))
+        self.materials.append(material)
+
+    def _walls(self, nearest: float) -> None:
+        """Four walls, at least so many lens heights away, with corners that may jut out."""
+        rng, facing = self._rng, self._rng.uniform(0, math.tau)
+        style, board = solid_material(rng, self._floor), solid_material(rng, self._floor)
+        if rng.random() < 0.35:
+            style = paint(rng, rng.uniform(0.5, 0.85) * np.exp(rng.normal(0, 0.06, 3)).astype("f4"))
+        skirting = rng.choice([0, 1, 1]) * rng.uniform(0.04, 0.14)
+        for side in range(4):
+            heights = rng.choice([between(rng, nearest, 6), between(rng, 3, 30)])
+            distance = self.lens_height * heights
+            material = style if rng.random() < 0.6 else solid_material(rng, self._floor)
+            if distance > 5 * self.lens_height and rng.random() < 0.7:
+                material = backdrop_material(rng)
+            heading = facing + side * math.pi / 2
+            parts = [(box((0.2, 60, _WALL_HEIGHT), (distance + 0.1, 0, 0)), material)]
+            if skirting:
+                parts.append((box((0.024, 60, skirting), (distance, 0, 0)), board))
+            for _ in range(rng.integers(4)):  # Doors, posters, sockets and frames.
+                width, low = between(rng, 0.05, 1.2), rng.choice([0, 0.01, rng.uniform(0.1, 0.5)])
+                size = (rng.uniform(0.03, 0.08), width, 1.5 if low < 0.1 else width)
+                panel = box(size, (distance, rng.normal(0, 1.5 * distance), low))
+                parts.append((panel, solid_material(rng, self._floor)))
+            if rng.random() < 0.25:
+                size, gap = rng.uniform(0.15, 1.5), self.lens_height * between(rng, 0.6, 5)
+                at = (distance - size / 2, gap + size / 2, 0)
+                parts.append((box((size, size, _WALL_HEIGHT), at), style))
+                parts.append((box((size + 0.024, size + 0.024, skirting + 1e-3), at), board))
+            for part, each in parts:
+                self._add(moved(part, 0, heading), each)
+
+    def _put(self, thing: Parts, distance: float) -> None:
+        """With its near side about `distance` away."""
+        rng, heading = self._rng, self._rng.uniform(0, math.tau)
+        turned = [moved(part, 0, heading) for part in thing]
+        nearest = min(part[..., 0].min() for part in turned)
+        bearing, material = rng.uniform(0, math.tau), solid_material(rng, self._floor)
+        for part in turned:
+            if rng.random() < 0.5:
+                material = solid_material(rng, self._floor)
+            self._add(moved(moved(part, distance - nearest, 0), 0, bearing), material)
+
+    def _teammate(self) -> None:
+        """The scan leaves a teammate out, but still sees its shadow and its reflection."""
+        rng, size = self._rng, self.lens_height * self._rng.uniform(0.3, 0.45)
+        place = cmath.rect(size * between(rng, 2.2, 12), rng.uniform(0, math.tau))
+        body = drum(2 * size, 0.9 * size, (0, 0, 0.1 * size))
+        turret = box((0.8 * size,) * 3, (0, 0, size))
+        for part in (body, turret):
+            self.teammates.append(len(self.materials))
+            self._add(moved(part, place, rng.uniform(0, 7)), paint(rng, any_colour(rng)))
