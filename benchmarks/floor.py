@@ -85,8 +85,10 @@ def errors() -> None:
         ratios = (told / true)[there]
         spread = 1.48 * np.median(abs(ratios[np.isfinite(ratios)] - 1))
         print(
-            f"{near} to {far} m: {np.mean(ratios > 1.25):.1%} missed, {np.isnan(ratios).mean():.1%}"
-            f" unknown, range σ {spread:.1%}; a false solid in"
+            f"{near} to {far} m: {np.isinf(ratios).mean():.1%} called free,"
+            f" {np.isnan(ratios).mean():.1%} unknown,"
+            f" {np.mean(np.isfinite(ratios) & (ratios > 1.25)):.1%} too far,"
+            f" range σ {spread:.1%}; a false solid in"
             f" {np.mean((near < told[free]) & (told[free] <= far)):.2%} of free sectors"
         )
     print(f"{np.isnan(told[free]).mean():.1%} of free sectors are unknown")

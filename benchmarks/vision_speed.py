@@ -1,10 +1,11 @@
-"""All of perception against pupil-apriltags on the whole frame, on one thread and in one run.
+"""All of perception against pupil-apriltags on the whole frame, on one core and in one run.
 
 Ours is the light meter, the detector and the floor scan. The scan has a thread of its own, so
 each thread's CPU time is counted. The peer is not charged for making grey.
 """
 
 import cmath
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from types import SimpleNamespace
@@ -111,6 +112,7 @@ def report(case: str, rig: str, ours: float, peer: float, target: int) -> None:
 
 def main() -> None:
     cv2.setNumThreads(1)
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     print("| | rig | ours | pupil-apriltags at its default | times faster | target |")
     for rig in RIGS:
         frames, scans, peer = tracking(rig, 3)

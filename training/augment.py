@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from training.labelled import Labelled
 from training.synthetic.furniture import between
-from vision.floor.grid import CELL, COLUMNS, DIPS, HORIZON_ROW, ROWS, Picture
+from vision.floor.grid import CELL, COLUMNS, DIPS, HORIZON_ROW, ROWS
 from vision.floor.network import planes_of
 
 WIDTH = 112
@@ -58,7 +58,8 @@ class Examples:
         colours = piece.colours if kind < 0.025 else self._rephotographed(piece)
         seen = ((piece.seen > 250) & self._field_of_view()).astype(np.uint8)
         solid = piece.solid / np.float32(255)
-        return Example(planes_of(Picture(colours, seen)), solid, seen * _weights(solid * seen))
+        planes = planes_of(colours, seen, np.arange(WIDTH))
+        return Example(planes, solid, seen * _weights(solid * seen))
 
     def _photograph(self) -> Labelled:
         kind = self._rng.random()

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from controller.scan import SECTORS
-from vision.compiled import Complexes, Mask, compiled
+from controller.scan import SECTORS, sector_of
+from vision.compiled import Complexes, Image, Mask, Offsets, compiled, unsigned
 from vision.field import Field
+from vision.shades import offsets_of
 
 ROWS, COLUMNS = 80, 6 * SECTORS
 # A cell is this many radians high and wide.
@@ -23,6 +24,7 @@ DIPS = CELL * (np.arange(ROWS) + 0.5 - HORIZON_ROW)
 # Columns run clockwise, as in a photograph. The first six are the sector that is straight behind.
 BEARINGS = math.pi - CELL * (np.arange(COLUMNS) - 2.5)
 _DIRECTIONS = np.exp(1j * BEARINGS)
+_SECTOR_COLUMNS = sector_of(_DIRECTIONS).argsort().reshape(SECTORS, -1)
 
 
 class Picture(NamedTuple):
@@ -33,7 +35,7 @@ class Picture(NamedTuple):
 
 
 class Grid:
-    """`shown` marks the cells that this camera shows, past its masks and the robot's own body."""
+    """`shown` is 1 for the cells that this camera shows, past its masks and the robot's own body."""
 
     def __init__(self, field: Field) -> None:
         self.field = field
@@ -42,14 +44,20 @@ class Grid:
         bearings = np.add.outer(BEARINGS, (CELL / 4, -CELL / 4)).ravel()
         ground, z = np.exp(1j * bearings) + 0 * dips, field.lens_height - np.tan(dips)
         pixels = field.pixels(ground, z)
-        self._pixels = np.dstack([pixels.real, pixels.imag]).round().astype(np.int16)
-        self.shown = field.shows(ground, z, pixels).reshape(ROWS, 2, COLUMNS, 2).all((1, 3))
+        shown = field.shows(ground, z, pixels).reshape(ROWS, 2, COLUMNS, 2).all((1, 3))
+        self.shown = np.asarray(shown, np.uint8)
+        cells = np.arange(ROWS * COLUMNS, dtype=np.int32).reshape(ROWS, COLUMNS)
+        cells = cells.repeat(2, 0).repeat(2, 1)
+        samples = np.dstack([offsets_of(pixels, field.rig.lens.size), 3 * cells])
+        samples = samples[shown.ravel()[cells]]
+        # Reading a frame in the order in which it is stored is several times faster.
+        self._samples = samples[samples[:, 0].argsort()]
 
     def picture(self, image: np.ndarray, robots: Sequence[complex]) -> Picture:
         """`robots` are the places of teammates, in metres."""
-        samples = cv2.remap(image, self._pixels, None, cv2.INTER_NEAREST)
-        colours = cv2.resize(samples, (COLUMNS, ROWS), interpolation=cv2.INTER_AREA)
-        seen, places = self.shown.astype(np.uint8), np.array(robots, complex)
+        sums = _summed(np.ascontiguousarray(image), self._samples).reshape(ROWS, COLUMNS, 3)
+        colours = cv2.convertScaleAbs(sums, alpha=1 / 4)
+        seen, places = self.shown.copy(), np.array(robots, complex)
         body, lens = self.field.body, self.field.lens_height
         # A robot is three cylinders, each a little larger than life: body, turret and mast.
         for radius, low, high in (
@@ -63,7 +71,17 @@ class Grid:
 
 def by_sector(columns: np.ndarray) -> np.ndarray:
     """A value for each column, as a row for each sector of a scan."""
-    return np.asarray(columns.reshape(SECTORS, -1)[(SECTORS // 2 - np.arange(SECTORS)) % SECTORS])
+    return np.asarray(columns.take(_SECTOR_COLUMNS))
+
+
+@compiled
+def _summed(image: Image, samples: Offsets) -> np.ndarray:
+    """Each of the `samples` is a pixel's place in the image's bytes, and its cell's in the sums."""
+    source, sums = image.ravel(), np.zeros(ROWS * COLUMNS * 3, np.uint16)
+    for n in range(len(samples)):
+        for colour in range(3):
+            sums[unsigned(samples[n, 1] + colour)] += source[unsigned(samples[n, 0] + colour)]
+    return sums
 
 
 @compiled

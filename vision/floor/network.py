@@ -3,33 +3,45 @@
 `training/` makes the weights. docs/floor-network.md is their model card.
 """
 
+import math
 import os
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 
+from vision.compiled import Codes, Integers, Mask, compiled, single, unsigned
 from vision.floor.grid import COLUMNS, DIPS, ROWS, Picture
 
 WEIGHTS = Path(__file__).with_name("floor.onnx")
 # The network halves its input four times, so its width must be a multiple of this.
-STRIDE = 16
+_STRIDE = 16
+# It is given this many more columns on each side, since it is least sure at its edges.
+_MARGIN = _STRIDE // 2
 # The logarithm of each code, which is raised a little so that black's noise stays small.
 _LOG_CODES = (2 * np.log(np.arange(256) + 12)).astype(np.float32)
-_DIP_PLANE = (2 * DIPS[:, None] - 0.8).astype(np.float32)
 
 
-def planes_of(picture: Picture) -> np.ndarray:
-    """The network's input: the logs of blue, green and red; what is seen; and each cell's dip.
+@compiled
+def planes_of(colours: Codes, seen: Mask, columns: Integers) -> np.ndarray:
+    """The network's input for these columns: the logs of blue, green and red; `seen`; and the dip.
 
-    Each colour is taken relative to its mean, so exposure and white balance do not matter.
+    Each colour is taken relative to its mean, so exposure and white balance matter little.
     """
-    light, planes = cv2.LUT(picture.colours, _LOG_CODES), np.empty((5, *picture.seen.shape), "f4")
-    planes[3], planes[4] = picture.seen, _DIP_PLANE
-    for colour, mean in enumerate(cv2.mean(light, picture.seen)[:3]):
-        planes[colour] = (light[..., colour] - np.float32(mean)) * planes[3]
+    planes = np.empty((5, ROWS, len(columns)), single)
+    for row in range(ROWS):
+        for n, column in enumerate(columns):
+            planes[3, row, n], planes[4, row, n] = seen[row, unsigned(column)], 2 * DIPS[row] - 0.8
+            for colour in range(3):
+                planes[colour, row, n] = _LOG_CODES[colours[row, unsigned(column), colour]]
+    is_seen = planes[3].ravel()
+    for colour in range(3):
+        light, total, count = planes[colour].ravel(), single(0), single(1e-6)
+        for n in range(len(light)):
+            total, count = total + light[n] * is_seen[n], count + is_seen[n]
+        for n in range(len(light)):
+            light[n] = (light[n] - total / count) * is_seen[n]
     return planes
 
 
@@ -38,21 +50,23 @@ class Network:
 
     def __init__(self, shown: np.ndarray) -> None:
         self._session, self._columns = _session(WEIGHTS), _columns_round(shown.any(0))
+        # For each column of the grid, one of the network's. Any will do for those not shown.
+        self._sources = np.zeros(COLUMNS, int)
+        self._sources[self._columns[_MARGIN:-_MARGIN]] = range(
+            _MARGIN, len(self._columns) - _MARGIN
+        )
 
     def odds(self, picture: Picture) -> np.ndarray:
-        planes = planes_of(Picture(*(each.take(self._columns, 1) for each in picture)))
-        (found,) = self._session.run(None, {"planes": planes[None]})
-        odds, margin = np.zeros((ROWS, COLUMNS), np.float32), slice(STRIDE // 2, -STRIDE // 2)
-        odds[:, self._columns[margin]] = found[0, 0, :, margin]
-        return odds
+        (odds,) = self._session.run(None, {"planes": planes_of(*picture, self._columns)[None]})
+        return np.asarray(odds[0, 0].take(self._sources, 1))
 
 
 def _columns_round(shown: np.ndarray) -> np.ndarray:
-    """The shortest run of columns that holds all those shown, with a margin at each end."""
+    """The shortest run of columns that holds all of those shown, with a margin at each end."""
     columns = np.flatnonzero(shown) if shown.any() else np.zeros(1, int)
     gaps = (columns - np.roll(columns, 1) - 1) % COLUMNS
     first, count = columns[gaps.argmax()], COLUMNS - gaps.max()
-    width = STRIDE * (1 + -(-count // STRIDE))
+    width = _STRIDE * math.ceil(count / _STRIDE) + 2 * _MARGIN
     return np.asarray((first - (width - count) // 2 + np.arange(width)) % COLUMNS)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from controller.scan import SECTORS, Scan
 from controller.sighting import Sighting
-from vision.compiled import compile_all
+from vision.compiled import Flags, Floats, Mask, Plane, compile_all, compiled
 from vision.field import Field
 from vision.floor.grid import CELL, COLUMNS, DIPS, ROWS, Grid, Picture, by_sector
 from vision.floor.near import with_hidden_feet
@@ -20,11 +20,12 @@ PERIOD_SECONDS = 0.2
 REACH_HEIGHTS = 5.0
 
 # A cell is solid above the first of these log odds, and in doubt above the second.
-_SOLID, _DOUBT = 0.0, -1.0
+_SOLID, _DOUBT = 0.25, -0.75
+# A teammate's shadow can pass for a solid, so the cells this near one are not judged.
+_ROUND_A_TEAMMATE = np.ones((5, 5), np.uint8)
 # Floor is too dark to judge if its mean is below this 8-bit code.
 _DARKEST = 10
 _FIRST_ROW = int(np.argmax(np.tan(DIPS) * REACH_HEIGHTS > 1))
-_ROW, _COLUMN = np.arange(ROWS, dtype=np.int8)[:, None], np.arange(COLUMNS)
 
 
 class ScanTimer:
@@ -46,9 +47,8 @@ class FloorScanner:
         self._height, self._radius = field.lens_height, field.body.radius
         self._grid = Grid(field)
         self._network, shown = Network(self._grid.shown), self._grid.shown[_FIRST_ROW:]
-        self._bottoms = _lowest(self._grid.shown)
         # A sector is in view if most of it shows half as much floor as the best column does.
-        self._in_view = _most_of(2 * shown.sum(0) > shown.sum(0).max())
+        self._in_view = _most_of(shown.sum(0) > shown.sum(0).max() / 2)
 
     def scan(self, image: np.ndarray, robots: Sequence[Sighting], time: float = 0.0) -> Scan:
         """The `robots` in the image are not solids, and the scan sees nothing behind them."""
@@ -58,42 +58,49 @@ class FloorScanner:
 
     def ranges(self, picture: Picture, odds: np.ndarray) -> np.ndarray:
         """For each sector, from each cell's log `odds` of being solid."""
-        # A solid spans a few rows, so a blur removes specks but keeps a chair's thin leg.
-        seen = picture.seen.astype(np.float32)
-        odds = cv2.blur(odds * seen, (1, 3)) / np.maximum(cv2.blur(seen, (1, 3)), 0.1)
-        ranges, doubted = (self._nearest(picture, odds - least) for least in (_SOLID, _DOUBT))
         lit = _most_of(_is_lit(picture))
-        # A black solid is dark too, so a solid is disbelieved only if the whole view is dark.
+        # A black solid is dark too, so solids are disbelieved only if the whole view is dark.
         if not (lit & self._in_view).any():
             return np.full(SECTORS, np.nan)
-        known = self._in_view & lit & ~np.isfinite(doubted)
-        return np.where(np.isfinite(ranges) | known, ranges, np.nan)
+        # A light blur removes specks, but keeps a chair's thin leg.
+        odds = cv2.blur(odds * picture.seen, (3, 3))
+        shown = self._grid.shown
+        judged = cv2.subtract(picture.seen, cv2.dilate(shown - picture.seen, _ROUND_A_TEAMMATE))
+        dips, hidden = _feet(odds, _SOLID, judged, shown)
+        ranges = self._height / np.tan(np.fmax.reduce(by_sector(dips), 1))
+        ranges = with_hidden_feet(ranges, _most_of(hidden), self._radius)
+        in_doubt = ~np.isnan(by_sector(_feet(odds, _DOUBT, judged, shown)[0])).all(1)
+        return np.where(np.isnan(ranges) & self._in_view & lit & ~in_doubt, np.inf, ranges)
 
-    def _nearest(self, picture: Picture, excess: np.ndarray) -> np.ndarray:
-        """The range of the lowest foot in each sector. A foot is where `excess` falls to zero."""
-        rows = _lowest((excess > 0) & (picture.seen > 0))
-        below = np.minimum(rows + 1, ROWS - 1)
-        above_foot, below_foot = excess[rows, _COLUMN], excess[below, _COLUMN]
-        share = above_foot / np.maximum(above_foot - below_foot, 1e-6)
-        dips = DIPS[rows] + CELL * share.clip(0, 1)
+
+@compiled
+def _feet(odds: Plane, least: float, judged: Mask, shown: Mask) -> tuple[Floats, Flags]:
+    """The dip of the lowest foot within reach in each column, or NaN; and whether it is hidden.
+
+    A foot is where the odds fall to the `least`. A hidden one is below all that is shown.
+    """
+    dips, hidden = np.full(COLUMNS, np.nan), np.zeros(COLUMNS, np.bool_)
+    for column in range(COLUMNS):
+        bottom = ROWS - 1
+        while bottom >= _FIRST_ROW and not shown[bottom, column]:
+            bottom -= 1
+        row = bottom
+        while row >= _FIRST_ROW and not (judged[row, column] and odds[row, column] > least):
+            row -= 1
+        if _FIRST_ROW <= row == bottom:
+            dips[column], hidden[column] = DIPS[row] + CELL / 2, True
         # What rises from behind a teammate has no foot to be ranged by.
-        has_foot = (rows >= _FIRST_ROW) & (picture.seen[below, _COLUMN] > 0)
-        hidden = (rows >= _FIRST_ROW) & (rows == self._bottoms)
-        feet = np.where(has_foot | hidden, self._height / np.tan(np.maximum(dips, CELL)), np.inf)
-        ranges = np.sort(by_sector(feet))[:, 0]
-        return with_hidden_feet(ranges, _most_of(hidden), self._radius)
-
-
-def _lowest(marked: np.ndarray) -> np.ndarray:
-    """The last marked row of each column, or 0."""
-    return np.asarray((marked * _ROW).max(0), int)
+        elif row >= _FIRST_ROW and judged[row + 1, column]:
+            above, below = odds[row, column], odds[row + 1, column]
+            dips[column] = DIPS[row] + CELL * (above - least) / (above - below)
+    return dips, hidden
 
 
 def _is_lit(picture: Picture) -> np.ndarray:
     """Whether the floor in each column is bright enough to show a solid."""
     seen = picture.seen[_FIRST_ROW:]
     grey = cv2.cvtColor(picture.colours[_FIRST_ROW:], cv2.COLOR_BGR2GRAY)
-    return np.asarray((grey * seen).sum(0) >= _DARKEST * seen.sum(0))
+    return np.asarray((grey * seen).sum(0, np.uint16) >= _DARKEST * seen.sum(0, np.uint16))
 
 
 def _most_of(columns: np.ndarray) -> np.ndarray:
