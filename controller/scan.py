@@ -29,7 +29,10 @@ class Scan(NamedTuple):
     @classmethod
     def of(cls, time: float, ranges: np.ndarray, reach: float, source: str = CAMERA) -> "Scan":
         """To the millimetre, which keeps a log small."""
-        return cls(time, tuple(ranges.astype(float).round(3).tolist()), reach, source)
+        rounded = ranges.astype(float).round(3).tolist()
+        # Tuples that hold NaN are equal only if it is the same object.
+        same = (math.nan if math.isnan(each) else each for each in rounded)
+        return cls(time, tuple(same), reach, source)
 
     def over(self, unit: float) -> "Scan":
         """With its lengths in another unit."""

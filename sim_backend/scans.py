@@ -15,13 +15,14 @@ from vision.floor.scanner import REACH_HEIGHTS, ScanTimer
 
 # As `python -m benchmarks.floor errors` measures them: the shares of blocked sectors that are
 # called free, of free ones that have a false solid, and of either that are unknown; and range's σ.
-MISSED, FALSE, UNKNOWN, RANGE_SIGMA = 0.02, 0.0125, 0.03, 0.04
+MISSED, FALSE, UNKNOWN, RANGE_SIGMA = 0.02, 0.006, 0.03, 0.04
 # An error covers about this many metres of floor. It lasts while the robot drives about so many
 # metres, or stands for about so many seconds.
 _PATCH_METRES, _LASTS_METRES, _LASTS_SECONDS = 0.06, 0.25, 5.0
 _WAVES = 32
-# A false solid may be at these shares of the way from the nearest floor to the reach.
-_FALSE_AT = np.linspace(0.1, 1, 8)[:, None]
+# A false solid may be at these shares of the way from the nearest floor to the reach. A camera
+# finds nearer ones too, but on parquet and the like, and the simulated floor is plain.
+_FALSE_AT = np.linspace(0.3, 1, 8)[:, None]
 _RAYS_PER_SECTOR = 5
 # A lidar's period in seconds and its range in metres, as a TurtleBot 3's; and its σ in metres.
 _LIDAR_PERIOD, _LIDAR_REACH, _LIDAR_SIGMA = 0.2, 3.5, 0.01

@@ -28,7 +28,7 @@ def test_json_has_the_promised_keys(convert, frame, cli, tmp_path):
     cv2.imwrite(str(tmp_path / "a b.png"), convert(frame))
     name = f"{tmp_path}/./a b.png"
     line = json.loads(cli("detect", name, *FILES, "--json").out)
-    assert list(line) == ["image", "ms", "neighbors", "obstacles", "scan", "scan_ms"]
+    assert list(line) == ["image", "ms", "neighbors", "obstacles", "scan", "unknown", "scan_ms"]
     assert line["image"] == name
     expected = {"id": 3, "left_deg": 24.48, "right_deg": -4.48, "partial": False}
     assert line["neighbors"] == [pytest.approx(expected, abs=0.05)]

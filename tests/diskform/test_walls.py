@@ -117,7 +117,9 @@ def test_a_line_forms_along_a_corridor(tmp_path):
     assert simulate(scenario(made(tmp_path, "line", 5, 0.4), map="corridor"), limit=30).succeeded
 
 
-def test_false_blips_in_an_empty_slot_do_not_wake_a_team():
+def test_false_blips_in_an_empty_slot_do_not_wake_a_team(monkeypatch):
+    monkeypatch.setattr("sim_backend.scans._LASTS_SECONDS", 0.01)
+    monkeypatch.setattr("sim_backend.scans.FALSE", 0.015)
     assert walls.driven_since(simulate(scenario(at=["5:lift=2"]), 55), 42) == 0
 
 

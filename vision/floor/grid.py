@@ -35,7 +35,7 @@ class Picture(NamedTuple):
 
 
 class Grid:
-    """`shown` is 1 for the cells that this camera shows, past its masks and the robot's own body."""
+    """`shown` is 1 for the cells that this camera shows, past its masks and its own robot."""
 
     def __init__(self, field: Field) -> None:
         self.field = field

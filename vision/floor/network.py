@@ -49,7 +49,7 @@ class Network:
     """It runs only on the columns that the camera shows, so a forward camera costs less."""
 
     def __init__(self, shown: np.ndarray) -> None:
-        self._session, self._columns = _session(WEIGHTS), _columns_round(shown.any(0))
+        self._session, self._columns = _session(WEIGHTS), _columns_round(shown.max(0))
         # For each column of the grid, one of the network's. Any will do for those not shown.
         self._sources = np.zeros(COLUMNS, int)
         self._sources[self._columns[_MARGIN:-_MARGIN]] = range(
