@@ -15,7 +15,8 @@ SCAN_ERROR_SHARE = 0.1
 # are poor at the body's rim, and would push the point along ahead of the robot.
 _RIM = 1 + SCAN_ERROR_SHARE
 # A point gains one for each scan that finds it, and loses one for each that sees through it.
-_SURE, _MOST = 4, 5
+# A miss can last for seconds, so a solid that has long been seen must take as long to be dropped.
+_SURE, _MOST = 4, 25
 # One that is out of sight is kept for this long, by when the odometry will have drifted.
 _MEMORY_SECONDS = 30.0
 # A touch can never be seen through, so it is tried again sooner.

@@ -9,13 +9,16 @@ import numpy as np
 
 from vision.compiled import Planes, inlined
 from vision.numerics import angle, clipped
-from vision.shades import Triple, blend, interpolated, pixel
+from vision.shades import BLACK, Triple, blend, interpolated, pixel
 
 TEXELS_PER_METRE = 128
 _TEXELS = 256
 _WALL = (0.5, 0.46, 0.44)
 # Where a photograph is taken to have been made, above the middle of the floor, in metres.
 _TRIPOD_HEIGHT = 1.4
+# The floor of a large room's photograph carries on up the round wall. With no foot to be seen, the
+# scan would take it all for a wall, so this many metres of the wall get this share of the light.
+_SKIRTING_HEIGHT, _SKIRTING_SHADE = 0.2, 0.25
 
 
 class Lighting(NamedTuple):
@@ -62,7 +65,8 @@ def radiance(room: Room, x: float, y: float, z: float, reach: float) -> Triple:
         across = 0.5 + angle(-x, y) / math.tau
         down = angle(z - _TRIPOD_HEIGHT, math.sqrt(x * x + y * y)) / math.pi
         place = complex(across * (columns - 1.001), down * (rows - 1.001))
-        return interpolated(room.picture, place + 1e-4)
+        shade = 1 - _SKIRTING_SHADE if 1e-3 < z < _SKIRTING_HEIGHT else 0.0
+        return blend(interpolated(room.picture, place + 1e-4), BLACK, shade)
     if z > 1e-3:
         return _WALL
     row, column = (round(y * TEXELS_PER_METRE) % _TEXELS, round(x * TEXELS_PER_METRE) % _TEXELS)

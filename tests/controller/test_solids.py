@@ -52,6 +52,13 @@ def test_a_blip_is_avoided_at_once_but_is_never_sure_and_goes_as_it_came():
     assert not len(scan(math.inf, times=3).places)
 
 
+def test_a_solid_that_was_seen_for_long_outlasts_a_miss_of_a_few_seconds():
+    scan = Scanning()
+    scan(5, times=40)
+    assert len(scan(math.inf, times=15).sure) == 1
+    assert not len(scan(math.inf, times=15).places)
+
+
 def test_a_solid_is_kept_in_place_through_a_miss_and_is_dropped_once_it_has_plainly_gone():
     scan = Scanning()
     assert scan(5, times=5, place=1j, heading=1.0).sure == pytest.approx([1j + cmath.rect(5, 1)])
