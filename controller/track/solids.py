@@ -17,6 +17,8 @@ _RIM = 1 + SCAN_ERROR_SHARE
 # A point gains one for each scan that finds it, and loses one for each that sees through it.
 # A miss can last for seconds, so a solid that has long been seen must take as long to be dropped.
 _SURE, _MOST = 4, 25
+# The count of a solid that is too near to range. That is hard to miss, so it is dropped sooner.
+_NEAR_COUNT = 5
 # One that is out of sight is kept for this long, by when the odometry will have drifted.
 _MEMORY_SECONDS = 30.0
 # A touch can never be seen through, so it is tried again sooner.
@@ -102,15 +104,16 @@ def _merged(old: _Points, scan: Scan, pose: Pose, robots: np.ndarray, nearest: f
     hidden = old.sure & (distances < rim)
     shows = hidden & (ranges[sectors] < nearest).any(0)
     old = old._replace(
-        counts=np.where(shows, _MOST, old.counts),
+        counts=np.where(shows, _NEAR_COUNT, old.counts),
         times=np.where(shows, scan.time, old.times),
         tall=old.tall | shows,
     )
     old, ranges = _recalled(old, ranges, sectors, hidden & (ranges[sectors] < rim))
 
     alike = abs(ranges[sectors] - distances) < _SAME_RADII + _SAME_SHARE * distances
-    counts = np.full(SECTORS, _MOST if scan.source == TOUCH else 1)
+    counts = np.full(SECTORS, _NEAR_COUNT if scan.source == TOUCH else 1)
     np.maximum.at(counts, sectors[alike], np.minimum(old.counts[alike.nonzero()[1]] + 1, _MOST))
+    counts[ranges < nearest] = counts[ranges < nearest].clip(max=_NEAR_COUNT)
     found_again = alike.any(0) & ~hidden
     earlier = ranges.copy()
     averaged = found_again & alike[0] & ~old.guessed & (ranges[sectors[0]] >= nearest)
