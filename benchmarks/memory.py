@@ -47,7 +47,7 @@ def cold_run() -> None:
         time.sleep(5)
         after = megabytes_with_children(rig.process.pid)
         print(
-            f"run: drives after {seconds:.0f} s; peak {max(peak, after):.0f} MB, then {after:.0f}"
+            f"run: drives at {seconds:.0f} s; peak {max(peak, after):.0f} MB, then {after:.0f} MB"
         )
 
 
