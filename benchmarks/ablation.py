@@ -136,9 +136,11 @@ def forming_on_map(name: str, seed: int) -> Outcome:
 
 
 def _with_a_vacant_slot(seed: int) -> Run:
-    return simulate(
-        load_scenario("rectangle", sensor=Sensor.BEARINGS, seed=seed, at=["5:lift=2"]), 55
-    )
+    """With false solids that are frequent, but each in one scan only."""
+    with patch.multiple("sim_backend.scans", FALSE=0.015, _LASTS_SECONDS=0.01):
+        return simulate(
+            load_scenario("rectangle", sensor=Sensor.BEARINGS, seed=seed, at=["5:lift=2"]), 55
+        )
 
 
 def staying(play: Callable[[int], Run], since: float, seed: int) -> Outcome:
