@@ -32,7 +32,7 @@ class _Batches(IterableDataset):
 
 
 class _Optimiser:
-    """Muon for the convolutions, which it fits in far fewer steps than Adam; Adam for the rest."""
+    """Muon for the convolutions, and Adam for the biases and the batch norms."""
 
     def __init__(self, network: FloorNetwork) -> None:
         self._network, weights = network, list(network.parameters())
