@@ -58,7 +58,7 @@ bench: .venv/installed
 docs: .venv/installed-dev
 	$(BIN)/python -m docs.draw
 
-# Remakes the floor network from ../shared, in about an hour on two cores.
+# Remakes the floor network from ../shared, in about 70 minutes on two cores.
 weights: .venv-training/installed
 	.venv-training/bin/python -m training
 

@@ -82,7 +82,7 @@ def errors() -> None:
     free = np.min([np.roll(true, shift, 1) for shift in (-1, 0, 1)], 0) > 1.4
     for near, far in (0.2, 0.5), (0.5, 0.8), (0.8, 1.1):
         there = (near < true) & (true <= far)
-        ratios = (told / true)[there]
+        ratios = told[there] / true[there]
         spread = 1.48 * np.median(abs(ratios[np.isfinite(ratios)] - 1))
         print(
             f"{near} to {far} m: {np.isinf(ratios).mean():.1%} called free,"

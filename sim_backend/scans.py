@@ -15,7 +15,7 @@ from vision.floor.scanner import REACH_HEIGHTS, ScanTimer
 
 # As `python -m benchmarks.floor errors` measures them: the shares of blocked sectors that are
 # called free, of free ones that have a false solid, and of either that are unknown; and range's σ.
-MISSED, FALSE, UNKNOWN, RANGE_SIGMA = 0.02, 0.006, 0.03, 0.04
+MISSED, FALSE, UNKNOWN, RANGE_SIGMA = 0.02, 0.006, 0.05, 0.04
 # An error covers about this many metres of floor. It lasts while the robot drives about so many
 # metres, or stands for about so many seconds.
 _PATCH_METRES, _LASTS_METRES, _LASTS_SECONDS = 0.06, 0.25, 5.0

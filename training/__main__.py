@@ -1,34 +1,51 @@
 """Remakes the floor network's weights: `python -m training`, or `make weights`."""
 
 import argparse
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import torch
 
-from training import SHARED, sites, store
+from benchmarks import SHARED
+from training import sites, store
 from training.augment import Corpus
 from training.fit import export, fit
 from training.labelled import Labelled
 from training.network import FloorNetwork
 from training.simulated import simulated_room
 from training.synthetic.render import rendered_room
+from training.synthetic.room import Kind
 from training.teacher import Teacher
 from vision.floor.network import WEIGHTS
 
-_ROOMS, _HALLS, _SIMULATED, _TEACHERS_ROOMS = 3500, 1800, 400, 240
-_STEPS = 30_000
+_RENDERED = {Kind.ROOM: 3000, Kind.HALL: 1500, Kind.TRIPOD: 900}
+# Most of the photographs are from tripods, so many of the teacher's rooms are too.
+_TEACHERS = {Kind.ROOM: 140, Kind.HALL: 40, Kind.TRIPOD: 180}
+_SIMULATED, _STEPS = 400, 30_000
 
 
-def photographs(folder: Path, rooms: list[Labelled]) -> tuple[list[Labelled], list[Labelled]]:
+def rendered(folder: Path, counts: Mapping[Kind, int]) -> list[Labelled]:
+    """So many random rooms of each kind."""
+    return [
+        room
+        for kind, count in counts.items()
+        for room in store.drawn(folder / kind.name.lower(), partial(rendered_room, kind), count)
+    ]
+
+
+def photographs(folder: Path) -> tuple[list[Labelled], list[Labelled]]:
     """The panoramas and the robots' frames. The teacher is made only if one has no labels yet."""
     panoramas, frames = sites.training_panoramas(), sites.training_frames()
-    files = {path: folder / path.parent.name / f"{path.stem}.npz" for path in panoramas + frames}
+    files = {
+        path: folder / "photos" / path.parent.name / f"{path.stem}.npz"
+        for path in panoramas + frames
+    }
     if missing := [path for path, file in files.items() if not file.exists()]:
         torch.manual_seed(0)
         teacher = Teacher()
-        teacher.fit(rooms[:_TEACHERS_ROOMS], np.random.default_rng(0))
+        teacher.fit(rendered(folder, _TEACHERS), np.random.default_rng(0))
         for path in missing:
             label = teacher.label_panorama if path in panoramas else teacher.label_frame
             store.save(files[path], label(path))
@@ -46,11 +63,10 @@ def main() -> None:
         parser.error(f"the corpus and the furniture are not in {SHARED}. Put that folder back.")
 
     print("Drawing the rooms", flush=True)
-    rooms = store.drawn(chosen.pictures / "rendered", rendered_room, _ROOMS)
-    halls = store.drawn(chosen.pictures / "halls", partial(rendered_room, hall=True), _HALLS)
+    rooms = rendered(chosen.pictures, _RENDERED)
     simulated = store.drawn(chosen.pictures / "simulated", simulated_room, _SIMULATED)
     print("Labelling the photographs", flush=True)
-    corpus = Corpus(rooms + halls, simulated, *photographs(chosen.pictures / "photos", rooms))
+    corpus = Corpus(rooms, simulated, *photographs(chosen.pictures))
     torch.manual_seed(chosen.seed)
     fit(network := FloorNetwork(), corpus, chosen.steps, chosen.seed)
     export(network, chosen.out)

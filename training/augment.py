@@ -13,7 +13,7 @@ from numpy.random import Generator
 from training.labelled import Labelled
 from training.synthetic.furniture import between
 from vision.floor.grid import CELL, COLUMNS, DIPS, HORIZON_ROW, ROWS
-from vision.floor.network import planes_of
+from vision.floor.network import FIRST_NEEDED_ROW, planes_of
 
 WIDTH = 112
 _ROW, _COLUMN = np.indices((ROWS, WIDTH), np.float32)
@@ -43,7 +43,8 @@ class Examples:
         self._corpus, self._rng = corpus, rng
         self._noise = rng.standard_normal((4 * ROWS, 4 * WIDTH, 3), np.float32)
 
-    def next(self) -> Example:
+    def next(self, height: int) -> Example:
+        """One that has so many of the grid's rows."""
         rng, corpus, kind = self._rng, self._corpus, self._rng.random()
         if kind < 0.05:
             piece = self._level_piece(corpus.simulated)
@@ -58,8 +59,11 @@ class Examples:
         colours = piece.colours if kind < 0.025 else self._rephotographed(piece)
         seen = ((piece.seen > 250) & self._field_of_view()).astype(np.uint8)
         solid = piece.solid / np.float32(255)
-        planes = planes_of(colours, seen, np.arange(WIDTH))
-        return Example(planes, solid, seen * _weights(solid * seen))
+        top = min(rng.integers(max(seen.any(1).argmax(), FIRST_NEEDED_ROW) + 1), ROWS - height)
+        rows = np.arange(top, top + height)
+        seen[top + height :] = 0
+        planes = planes_of(colours, seen, rows, np.arange(WIDTH))
+        return Example(planes, solid[rows], (seen * _weights(solid * seen))[rows])
 
     def _photograph(self) -> Labelled:
         kind = self._rng.random()

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from itertools import cycle
 from pathlib import Path
 
 import cv2
@@ -16,6 +17,8 @@ from training.network import FloorNetwork
 from vision.floor.grid import ROWS
 
 _BATCH, _WARM_UP_STEPS, _LEARNING_RATE, _WEIGHT_DECAY = 48, 100, 4e-3, 0.03
+# A robot runs the network on the rows that its camera shows, so the batches take these in turn.
+_HEIGHTS = (64, 80, 64, 48, 64)
 
 
 class _Batches(IterableDataset):
@@ -23,10 +26,9 @@ class _Batches(IterableDataset):
         self._corpus, self._seed = corpus, seed
 
     def __iter__(self) -> Iterator[list[torch.Tensor]]:
-        cv2.setNumThreads(1)
         examples = Examples(self._corpus, np.random.default_rng(self._seed))
-        while True:
-            batch = zip(*(examples.next() for _ in range(_BATCH)), strict=True)
+        for height in cycle(_HEIGHTS):
+            batch = zip(*(examples.next(height) for _ in range(_BATCH)), strict=True)
             planes, *labels = (torch.from_numpy(np.stack(each)) for each in batch)
             yield [planes.to(torch.bfloat16, memory_format=torch.channels_last), *labels]
 
@@ -63,6 +65,8 @@ def _as_matrix(kernel: torch.Tensor) -> torch.Tensor:
 def fit(network: FloorNetwork, corpus: Corpus, steps: int, seed: int) -> None:
     """One core makes the examples while another learns from them."""
     torch.set_num_threads(1)
+    # Before the fork. In the child, this would wait for ever on threads that it does not have.
+    cv2.setNumThreads(1)
     network.train().to(memory_format=torch.channels_last)
     optimiser = _Optimiser(network)
     batches, losses = DataLoader(_Batches(corpus, seed), batch_size=None, num_workers=1), []
@@ -78,15 +82,15 @@ def fit(network: FloorNetwork, corpus: Corpus, steps: int, seed: int) -> None:
 
 
 def export(network: FloorNetwork, path: Path) -> None:
-    """For any number of columns, in an operator set that old releases of onnxruntime read."""
-    content, any_width = io.BytesIO(), {3: "columns"}
+    """For an input of any size, in an operator set that old releases of onnxruntime read."""
+    content, any_size = io.BytesIO(), {2: "rows", 3: "columns"}
     torch.onnx.export(
         network.eval(),
         (torch.zeros(1, 5, ROWS, WIDTH),),
         content,
         input_names=["planes"],
         output_names=["odds"],
-        dynamic_axes={"planes": any_width, "odds": any_width},
+        dynamic_axes={"planes": any_size, "odds": any_size},
         opset_version=13,
         dynamo=False,
     )

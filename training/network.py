@@ -36,9 +36,10 @@ class FloorNetwork(nn.Module):
             _convolution(48, 64, stride=2),
             _Residual(64),
             _Residual(64, (1, 2)),
+            _Residual(64),
             _convolution(64, 48, size=1),
         )
-        self.at_eighth = nn.Sequential(_Residual(48), _Residual(48), _convolution(48, 32, size=1))
+        self.at_eighth = nn.Sequential(_Residual(48), _convolution(48, 32, size=1))
         self.at_quarter = nn.Sequential(_Residual(32), nn.Conv2d(32, 16, 1), nn.PixelShuffle(4))
 
     def forward(self, planes: torch.Tensor) -> torch.Tensor:

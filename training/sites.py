@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from training import SHARED
+from benchmarks import SHARED
 
 
 def training_panoramas() -> list[Path]:

@@ -20,7 +20,7 @@ _BACKBONE, _PATCH = "facebook/dinov2-base", 14
 _MEAN, _SPREAD = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
 # The head gives this many labels along each side of a patch.
 _FINER = 4
-_STEPS, _BATCH = 500, 6
+_STEPS, _BATCH = 1200, 6
 # A panorama is cut to these degrees above and below its horizon, and labelled in so many parts.
 _ABOVE_DEG, _BELOW_DEG, _PARTS = 12, 64, 4
 
@@ -78,8 +78,12 @@ class Teacher:
 
     @torch.no_grad()
     def _solid(self, image: np.ndarray, rows: int, columns: int) -> np.ndarray:
-        odds = self._head(self._features(image, rows, columns).float())[0, 0].numpy()
-        odds = cv2.resize(odds, image.shape[1::-1])
+        """The mean of its answers for the image and for its mirror image."""
+        plain, mirrored = (
+            self._head(self._features(each, rows, columns).float())[0, 0].numpy()
+            for each in (image, cv2.flip(image, 1))
+        )
+        odds = cv2.resize((plain + mirrored[:, ::-1]) / 2, image.shape[1::-1])
         return np.rint(255 / (1 + np.exp(-odds))).astype(np.uint8)
 
     @torch.no_grad()

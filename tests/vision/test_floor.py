@@ -116,13 +116,22 @@ def test_floor_that_is_too_dark_is_not_called_free():
     assert np.isnan(scanner.scan(image, []).ranges).all()
 
 
-@pytest.mark.parametrize("odds, told", [(-4, math.inf), (-0.3, math.nan), (4, 0.43)])
+@pytest.mark.parametrize(
+    "odds, told", [(-4, math.inf), (-0.3, math.nan), (0.7, math.nan), (4, 0.43)]
+)
 def test_a_patch_is_free_or_unknown_or_solid_by_the_networks_odds(odds, told):
     picture = Grid(detector().field).picture(renderer().render(ORIGIN, []), [])
     ahead = (abs(BEARINGS) < 0.04) & (DIPS[:, None] < math.radians(30))
     ranges = FloorScanner(detector().field).ranges(picture, np.where(ahead, odds, -4).astype("f4"))
     assert ranges[0] == pytest.approx(told, abs=0.01, nan_ok=True)
     assert np.isinf(ranges[1:]).all()
+
+
+def test_a_sure_solid_is_ranged_by_its_foot_even_if_that_is_less_sure():
+    picture = Grid(detector().field).picture(renderer().render(ORIGIN, []), [])
+    odds = np.interp(np.degrees(DIPS), [20, 21, 29.5, 30], [4, 0.7, 0.7, -4])
+    ahead = np.where(abs(BEARINGS) < 0.04, odds[:, None], -4).astype("f4")
+    assert FloorScanner(detector().field).ranges(picture, ahead)[0] == pytest.approx(0.45, abs=0.03)
 
 
 @pytest.mark.parametrize("pitch", [-5, 0, 10])
@@ -137,6 +146,14 @@ def test_a_foot_below_a_forward_cameras_picture_gets_the_least_range(pitch):
 def test_a_camera_that_shows_no_floor_within_reach_knows_nothing():
     field, drawing = pitched(-40)
     assert np.isnan(FloorScanner(field).scan(drawing.render(ORIGIN, []), []).ranges).all()
+
+
+@pytest.mark.parametrize("rig", RIGS)
+def test_the_network_is_run_on_all_the_floor_in_view_and_on_few_other_rows(rig):
+    shown = Grid(camera(rig).field(BODY)).shown.max(1)
+    rows, needed = network._rows_round(shown), np.flatnonzero(shown * (DIPS > 0))
+    assert set(needed) <= set(rows) and len(rows) < len(needed) + 4 + network.STRIDE
+    assert len(rows) % network.STRIDE == 0
 
 
 def test_the_weights_are_small_and_onnxruntime_is_told_to_send_no_reports(monkeypatch):

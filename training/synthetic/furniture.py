@@ -11,7 +11,7 @@ import numpy as np
 import trimesh
 from numpy.random import Generator
 
-from training import SHARED
+from benchmarks import SHARED
 
 # A part is an array of triangles: (face, corner, xyz).
 Parts = list[np.ndarray]
@@ -96,6 +96,32 @@ def _table(rng: Generator) -> Parts:
     return [np.concatenate(frame), top]
 
 
+def _cushion(rng: Generator, size: tuple[float, float, float], lift: float) -> np.ndarray:
+    """A box with rounded edges, and perhaps folds."""
+    unit = np.sign(_BALL) * abs(2 * _BALL) ** rng.uniform(0.1, 0.45) / 2
+    folds = np.sin(unit @ rng.normal(0, 12, (3, 3))).sum(-1, keepdims=True)
+    return (unit * (1 + rng.uniform(0, 0.02) * folds) + (0, 0, 0.5)) * size + (0, 0, lift)
+
+
+def _seat(rng: Generator) -> Parts:
+    """A bench, a bed, a sofa or a pallet: wide and low, so that its top could pass for a mat."""
+    width, depth, height = between(rng, 0.5, 2.2), between(rng, 0.3, 1.4), rng.uniform(0.12, 0.6)
+    thick, inset = height * rng.uniform(0.1, 0.85), rng.uniform(0.75, 1)
+    size, lift = (width, depth, thick), height - thick
+    parts = [_cushion(rng, size, lift) if rng.random() < 0.5 else box(size, (0, 0, lift))]
+    if rng.random() < 0.45:
+        parts.append(box((inset * width, inset * depth, lift + thick / 2)))
+    else:
+        leg = between(rng, 0.02, 0.09)
+        size = (leg, rng.choice([leg, leg, depth / 2]), lift + thick / 2)
+        x, y = inset * (width - leg) / 2, inset * (depth - size[1]) / 2
+        parts.append(np.concatenate([box(size, (a, b, 0)) for a in (-x, x) for b in (-y, y)]))
+    if rng.random() < 0.35:
+        back = _cushion(rng, (width, between(rng, 0.04, 0.25), rng.uniform(0.3, 0.6)), lift)
+        parts[0] = np.concatenate([parts[0], back + np.array([0, depth / 2, 0])])
+    return parts
+
+
 def _stand(rng: Generator) -> Parts:
     """A pole on spokes, such as an office chair's; or on a disk."""
     reach, thick, lift = rng.uniform(0.12, 0.4), rng.uniform(0.025, 0.07), rng.uniform(0.01, 0.06)
@@ -144,20 +170,26 @@ def _model(rng: Generator) -> Parts:
 
 
 _KINDS: dict[Callable[[Generator], Parts], float] = {
-    _carton: 0.15,
-    _cabinet: 0.08,
-    _bin: 0.1,
-    _bag: 0.12,
-    _table: 0.1,
+    _carton: 0.13,
+    _cabinet: 0.07,
+    _bin: 0.09,
+    _bag: 0.11,
+    _table: 0.09,
+    _seat: 0.11,
     _stand: 0.05,
-    _machine: 0.08,
+    _machine: 0.07,
     _barrier: 0.07,
-    _model: 0.25,
+    _model: 0.21,
 }
 
 
 def any_thing(rng: Generator) -> Parts:
     return list(_KINDS)[rng.choice(len(_KINDS), p=list(_KINDS.values()))](rng)
+
+
+def low_thing(rng: Generator) -> Parts:
+    """Furniture whose top a camera on a tripod would see."""
+    return [_seat, _seat, _seat, _table, _table, _carton, _model][rng.integers(7)](rng)
 
 
 def _legs(rng: Generator) -> Parts:

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from training import SHARED
+from benchmarks import SHARED
 from training.sites import training_panoramas
 from training.synthetic.furniture import between
 from vision.colour import TO_LINEAR

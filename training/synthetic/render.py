@@ -15,7 +15,7 @@ from numpy.random import Generator
 from training.labelled import OVERSAMPLING, RENDERED_BEARINGS, RENDERED_DIPS, Labelled
 from training.synthetic.furniture import between
 from training.synthetic.materials import TEXELS
-from training.synthetic.room import Room
+from training.synthetic.room import Kind, Room
 from vision.floor.grid import HORIZON_ROW
 
 _DIP, _BEARING = np.meshgrid(RENDERED_DIPS, RENDERED_BEARINGS, indexing="ij")
@@ -56,9 +56,9 @@ class Tracer:
         return (blocked < 0).reshape(hits.surfaces.shape)
 
 
-def rendered_room(seed: int, hall: bool = False) -> Labelled:
-    rng = np.random.default_rng([seed, 1] if hall else seed)
-    tracer = Tracer(room := Room(rng, hall))
+def rendered_room(kind: Kind, seed: int) -> Labelled:
+    rng = np.random.default_rng([seed, kind])
+    tracer = Tracer(room := Room(rng, kind))
     hits = tracer.hits(room.lens_height * _UP, _RAYS)
     floor = hits.surfaces == 0
     lighting = _Lighting(rng, room.lens_height)
@@ -66,7 +66,7 @@ def rendered_room(seed: int, hall: bool = False) -> Labelled:
     if rng.random() < 0.55:
         light = _polished(rng, light, tracer, room, hits, lighting)
     # Floor under a low overhang is of no more use to a robot than the overhang itself.
-    solid = ~floor | ~tracer.is_open(hits, _UP, 1.1 * min(room.lens_height, 0.3))
+    solid = ~floor | ~tracer.is_open(hits, _UP, 1.1 * min(room.lens_height, 0.5))
     teammates = np.isin(hits.surfaces, room.teammates).astype(np.uint8)
     teammates = cv2.dilate(teammates, np.ones((2 * rng.integers(1, 6) + 1,) * 2, np.uint8))
     planes = (255 * each.astype(np.uint8) for each in (solid, teammates == 0))

@@ -2,11 +2,21 @@
 
 import cmath
 import math
+from enum import IntEnum
 
 import numpy as np
 from numpy.random import Generator
 
-from training.synthetic.furniture import Parts, any_thing, between, box, drum, moved, small_thing
+from training.synthetic.furniture import (
+    Parts,
+    any_thing,
+    between,
+    box,
+    drum,
+    low_thing,
+    moved,
+    small_thing,
+)
 from training.synthetic.marks import Marks
 from training.synthetic.materials import (
     Material,
@@ -17,28 +27,29 @@ from training.synthetic.materials import (
     solid_material,
 )
 
-_WALL_HEIGHT = 1.8
+_WALL_HEIGHT = 2.4
+
+
+class Kind(IntEnum):
+    """A hall has far walls and many small things. A tripod's lens looks down on the furniture."""
+
+    ROOM, HALL, TRIPOD = range(3)
 
 
 class Room:
     """`triangles` and `surfaces` are by face, and each surface is an index into `materials`.
 
     The first materials are the floor's `marks`'. `teammates` are the surfaces of robots.
-    A `hall` has far walls, and many things that are small beside the lens's height.
     """
 
-    def __init__(self, rng: Generator, hall: bool) -> None:
+    def __init__(self, rng: Generator, kind: Kind) -> None:
         self._rng, self._floor = rng, floor_material(rng)
-        self.lens_height = between(rng, 0.1, 0.6) if rng.random() < 0.88 else rng.uniform(0.6, 1.3)
+        self.lens_height = between(rng, *((0.6, 1.7) if kind == Kind.TRIPOD else (0.1, 0.65)))
         self.marks = Marks(rng, self._floor, self.lens_height)
         self.materials, self.teammates = list(self.marks.materials), []
         self._parts = [(box((200, 200, 1), (0, 0, -1)), 0)]
-        self._walls(2.5 if hall else 0.5)
-        for _ in range(rng.choice([1, 3, 5] if hall else [1, 4, 8, 12, 18])):
-            self._put(any_thing(rng), self.lens_height * between(rng, 1.5 if hall else 0.75, 9))
-        for _ in range(rng.choice([0, 6, 12, 18]) if hall else 0):
-            thing = small_thing(rng, self.lens_height * between(rng, 0.2, 1.3))
-            self._put(thing, self.lens_height * rng.uniform(0.9, 5.5))
+        self._walls({Kind.ROOM: 0.5, Kind.HALL: 2.5, Kind.TRIPOD: 1.3}[kind])
+        self._furnish(kind)
         for _ in range(rng.choice([0, 0, 0, 1, 3])):
             self._teammate()
         self.triangles = np.concatenate([part for part, _ in self._parts]).astype(np.float32)
@@ -47,6 +58,16 @@ class Room:
     def _add(self, part: np.ndarray, material: Material) -> None:
         self._parts.append((part, len(self.materials)))
         self.materials.append(material)
+
+    def _furnish(self, kind: Kind) -> None:
+        rng, height, hall = self._rng, self.lens_height, kind == Kind.HALL
+        for _ in range(rng.choice([1, 4, 8, 12, 18] if kind == Kind.ROOM else [1, 3, 5])):
+            self._put(any_thing(rng), height * between(rng, 1.5 if hall else 0.75, 9))
+        for _ in range(rng.choice([0, 6, 12, 18]) if hall else 0):
+            thing = small_thing(rng, height * between(rng, 0.2, 1.3))
+            self._put(thing, height * between(rng, 0.7, 5.5))
+        for _ in range(rng.choice([2, 5, 9]) if kind == Kind.TRIPOD else 0):
+            self._put(low_thing(rng), height * between(rng, 0.6, 4))
 
     def _walls(self, nearest: float) -> None:
         """Four walls, at least so many lens heights away, with corners that may jut out."""

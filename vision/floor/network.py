@@ -12,29 +12,31 @@ from typing import Any
 import numpy as np
 
 from vision.compiled import Codes, Integers, Mask, compiled, single, unsigned
-from vision.floor.grid import COLUMNS, DIPS, ROWS, Picture
+from vision.floor.grid import COLUMNS, DIPS, HORIZON_ROW, ROWS, Picture
 
 WEIGHTS = Path(__file__).with_name("floor.onnx")
-# The network halves its input four times, so its width must be a multiple of this.
-_STRIDE = 16
+# The network halves its input four times, so its height and width must be multiples of this.
+STRIDE = 16
+# The rows above this one are left out if that makes the input smaller. They show no floor.
+FIRST_NEEDED_ROW = HORIZON_ROW - 4
 # It is given this many more columns on each side, since it is least sure at its edges.
-_MARGIN = _STRIDE // 2
+_MARGIN = STRIDE // 2
 # The logarithm of each code, which is raised a little so that black's noise stays small.
 _LOG_CODES = (2 * np.log(np.arange(256) + 12)).astype(np.float32)
 
 
 @compiled
-def planes_of(colours: Codes, seen: Mask, columns: Integers) -> np.ndarray:
-    """The network's input for these columns: the logs of blue, green and red; `seen`; and the dip.
+def planes_of(colours: Codes, seen: Mask, rows: Integers, columns: Integers) -> np.ndarray:
+    """The network's input for these cells: the logs of blue, green and red; `seen`; and the dip.
 
     Each colour is taken relative to its mean, so exposure and white balance matter little.
     """
-    planes = np.empty((5, ROWS, len(columns)), single)
-    for row in range(ROWS):
-        for n, column in enumerate(columns):
-            planes[3, row, n], planes[4, row, n] = seen[row, unsigned(column)], 2 * DIPS[row] - 0.8
+    planes = np.empty((5, len(rows), len(columns)), single)
+    for y, row in enumerate(rows):
+        for x, column in enumerate(columns):
+            planes[3, y, x], planes[4, y, x] = seen[row, unsigned(column)], 2 * DIPS[row] - 0.8
             for colour in range(3):
-                planes[colour, row, n] = _LOG_CODES[colours[row, unsigned(column), colour]]
+                planes[colour, y, x] = _LOG_CODES[colours[row, unsigned(column), colour]]
     is_seen = planes[3].ravel()
     for colour in range(3):
         light, total, count = planes[colour].ravel(), single(0), single(1e-6)
@@ -46,19 +48,29 @@ def planes_of(colours: Codes, seen: Mask, columns: Integers) -> np.ndarray:
 
 
 class Network:
-    """It runs only on the columns that the camera shows, so a forward camera costs less."""
+    """The floor network for one camera. It runs only on the rows and columns that are `shown`."""
 
     def __init__(self, shown: np.ndarray) -> None:
-        self._session, self._columns = _session(WEIGHTS), _columns_round(shown.max(0))
-        # For each column of the grid, one of the network's. Any will do for those not shown.
-        self._sources = np.zeros(COLUMNS, int)
-        self._sources[self._columns[_MARGIN:-_MARGIN]] = range(
-            _MARGIN, len(self._columns) - _MARGIN
-        )
+        self._session = _session(WEIGHTS)
+        self._rows, self._columns = _rows_round(shown.max(1)), _columns_round(shown.max(0))
+        # For each row and column of the grid, one of the network's. Any will do for the rest.
+        self._from_row = (np.arange(ROWS) - self._rows[0]).clip(0, len(self._rows) - 1)
+        self._from_column, inner = np.zeros(COLUMNS, int), np.s_[_MARGIN:-_MARGIN]
+        self._from_column[self._columns[inner]] = np.arange(len(self._columns))[inner]
 
     def odds(self, picture: Picture) -> np.ndarray:
-        (odds,) = self._session.run(None, {"planes": planes_of(*picture, self._columns)[None]})
-        return np.asarray(odds[0, 0].take(self._sources, 1))
+        """The log odds of each cell of the grid."""
+        planes = planes_of(*picture, self._rows, self._columns)
+        (odds,) = self._session.run(None, {"planes": planes[None]})
+        return np.asarray(odds[0, 0].take(self._from_column, 1).take(self._from_row, 0))
+
+
+def _rows_round(shown: np.ndarray) -> np.ndarray:
+    """The shortest run of rows that holds all of those that are shown and needed."""
+    rows = FIRST_NEEDED_ROW + np.flatnonzero(shown[FIRST_NEEDED_ROW:])
+    first, last = (rows[0], rows[-1]) if len(rows) else (0, 0)
+    height = STRIDE * math.ceil((last + 1 - first) / STRIDE)
+    return np.asarray(max(last + 1 - height, 0) + np.arange(height))
 
 
 def _columns_round(shown: np.ndarray) -> np.ndarray:
@@ -66,7 +78,7 @@ def _columns_round(shown: np.ndarray) -> np.ndarray:
     columns = np.flatnonzero(shown) if shown.any() else np.zeros(1, int)
     gaps = (columns - np.roll(columns, 1) - 1) % COLUMNS
     first, count = columns[gaps.argmax()], COLUMNS - gaps.max()
-    width = _STRIDE * math.ceil(count / _STRIDE) + 2 * _MARGIN
+    width = STRIDE * math.ceil(count / STRIDE) + 2 * _MARGIN
     return np.asarray((first - (width - count) // 2 + np.arange(width)) % COLUMNS)
 
 

@@ -19,8 +19,9 @@ PERIOD_SECONDS = 0.2
 # The scan reaches this many times the lens's height. Farther off, a little tilt is a large error.
 REACH_HEIGHTS = 5.0
 
-# A cell is solid above the first of these log odds, and in doubt above the second.
-_SOLID, _DOUBT = 0.25, -0.75
+# A column has a solid if a cell's log odds are above the first of these. The solid reaches down to
+# where they fall to the second, since its foot is less plain. A cell above the third is in doubt.
+_SOLID, _FOOT, _DOUBT = 1.0, 0.25, -0.75
 # A teammate's shadow can pass for a solid, so the cells this near one are not judged.
 _ROUND_A_TEAMMATE = np.ones((5, 5), np.uint8)
 # Floor is too dark to judge if its mean is below this 8-bit code.
@@ -66,18 +67,21 @@ class FloorScanner:
         odds = cv2.blur(odds * picture.seen, (3, 3))
         shown = self._grid.shown
         judged = cv2.subtract(picture.seen, cv2.dilate(shown - picture.seen, _ROUND_A_TEAMMATE))
-        dips, hidden = _feet(odds, _SOLID, judged, shown)
+        dips, hidden = _feet(odds, _SOLID, _FOOT, judged, shown)
         ranges = self._height / np.tan(np.fmax.reduce(by_sector(dips), 1))
         ranges = with_hidden_feet(ranges, _most_of(hidden), self._radius)
-        in_doubt = ~np.isnan(by_sector(_feet(odds, _DOUBT, judged, shown)[0])).all(1)
+        in_doubt = ~np.isnan(by_sector(_feet(odds, _DOUBT, _DOUBT, judged, shown)[0])).all(1)
         return np.where(np.isnan(ranges) & self._in_view & lit & ~in_doubt, np.inf, ranges)
 
 
 @compiled
-def _feet(odds: Plane, least: float, judged: Mask, shown: Mask) -> tuple[Floats, Flags]:
+def _feet(
+    odds: Plane, peak: float, least: float, judged: Mask, shown: Mask
+) -> tuple[Floats, Flags]:
     """The dip of the lowest foot within reach in each column, or NaN; and whether it is hidden.
 
-    A foot is where the odds fall to the `least`. A hidden one is below all that is shown.
+    A foot is where odds that were above the `peak` fall to the `least`. A hidden one is below all
+    that is shown.
     """
     dips, hidden = np.full(COLUMNS, np.nan), np.zeros(COLUMNS, np.bool_)
     for column in range(COLUMNS):
@@ -85,8 +89,12 @@ def _feet(odds: Plane, least: float, judged: Mask, shown: Mask) -> tuple[Floats,
         while bottom >= _FIRST_ROW and not shown[bottom, column]:
             bottom -= 1
         row = bottom
-        while row >= _FIRST_ROW and not (judged[row, column] and odds[row, column] > least):
+        while row >= _FIRST_ROW and not (judged[row, column] and odds[row, column] > peak):
             row -= 1
+        while (
+            _FIRST_ROW <= row < bottom and judged[row + 1, column] and odds[row + 1, column] > least
+        ):
+            row += 1
         if _FIRST_ROW <= row == bottom:
             dips[column], hidden[column] = DIPS[row] + CELL / 2, True
         # What rises from behind a teammate has no foot to be ranged by.
