@@ -18,9 +18,10 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks import FIRST_SEED, events, formation, holding, maps, ribbon, unseen, walls
-from controller.choose import route
-from controller.place import room
+from controller.behaviours import avoidance
+from controller.placement import room
 from controller.situation import Phase
+from controller.solver import Setpoint
 from diskform.config.choices import Pattern, Sensor
 from diskform.config.patterns import team_text
 from diskform.config.robot import load_robot
@@ -196,81 +197,96 @@ CASES = {
 }
 _NEVER = (1e9, 2e9)
 
+
+def _unchanged(_: object, setpoint: Setpoint, *__: object) -> Setpoint:
+    """A behaviour that is switched off."""
+    return setpoint
+
+
 # Each rule's case, and what to replace within `controller` to switch it off.
 RULES: dict[str, tuple[str, dict[str, Any]]] = {
-    "Averaging noisy sightings": (_STOPPED, {"track.neighbours._pooled": lambda _, now: now}),
+    "Averaging noisy sightings": (_STOPPED, {"belief.bodies._pooled": lambda _, now: now}),
     "Remembering a robot that vanishes": (
         "a near robot is missed",
-        {"track.neighbours._NAMED_SECONDS": 0},
+        {"belief.bodies._NAMED_SECONDS": 0},
     ),
-    "Noticing stalls": (_STOPPED, {"place.stalls.StallWatch.update": lambda *_: {}}),
-    "Placing the shape clear": (_STOPPED, {"place.room.cleared": lambda fit, *_: fit}),
+    "Noticing stalls": (_STOPPED, {"placement.stalls.StallWatch.update": lambda *_: {}}),
+    "Placing the shape clear": (_STOPPED, {"placement.room.cleared": lambda fit, *_: fit}),
     "Assembly when mirrored": ("a mirrored start", {"shape.Shape.triangles": []}),
-    "Assembly when stretched": ("rectangle", {"choose.formation._STRETCH": _NEVER}),
-    "Assembly when loose": ("line of 8", {"choose.formation._LOOSE_RADII": _NEVER}),
-    "Routing": ("lattice12", {"choose.formation.way_to": lambda goal, *_: goal}),
+    "Assembly when stretched": ("rectangle", {"placement.estimator._STRETCH": _NEVER}),
+    "Assembly when loose": ("line of 8", {"placement.placer._LOOSE_RADII": _NEVER}),
+    "Routing": ("lattice12", {"behaviours.assemble.way_to": lambda goal, *_: goal}),
     "Passing on the right": (
         "lattice12",
-        {"choose.route._WORTH": 1.3 * np.cos(np.angle(route._FAN) / 2) ** 4},
+        {"behaviours.avoidance._WORTH": 1.3 * np.cos(np.angle(avoidance._FAN) / 2) ** 4},
     ),
-    "Giving way": ("lattice30", {"choose.route._GIVE_WAY_GAIN": 0}),
-    "Limiting the pull of a far slot": (_CROWDED, {"choose.formation._URGE_RADII": math.inf}),
-    "Widening the dead band": ("biased ranges", {"choose.rest._WIDENING_DELAYS": math.inf}),
+    "Giving way": ("lattice30", {"behaviours.avoidance._GIVE_WAY_GAIN": 0}),
+    "Limiting the pull of a far slot": (
+        _CROWDED,
+        {"behaviours.assemble._LONGEST_WAY_RADII": math.inf},
+    ),
+    "Widening the dead band": ("biased ranges", {"behaviours.rest._WIDENING_DELAYS": math.inf}),
     "Widening it slowly while far out": (
         _SETTLED,
-        {"choose.rest._DISAGREEMENT_SHARE": math.inf},
+        {"behaviours.rest._DISAGREEMENT_SHARE": math.inf},
     ),
-    "Accepting the team's size": ("biased ranges", {"choose.rest._MOST_RESCALING": 0}),
+    "Accepting the team's size": ("biased ranges", {"behaviours.rest._MOST_RESCALING": 0}),
     "Copying the leader's velocity": (
         "behind a leader",
-        {"choose.travel.TeamVelocity.update": lambda *_: 0j},
+        {"placement.velocity.TeamVelocity.update": lambda *_: 0j},
     ),
-    "The barrier": ("rectangle", {"bound.barrier.for_tracks": lambda *_: []}),
+    "The barrier": ("rectangle", {"limits.bodies.BodyLimit.constraints": lambda *_: []}),
     "Allowing for slow wheels": (
         _SLOW,
-        {"track.odometry.Moment.overrun": 0.0},
+        {"belief.odometry.RobotState.overrun": 0.0},
     ),
     "Avoiding unseen floor": (
         "a robot beside the field",
-        {"bound.barrier.for_unseen": lambda *_: []},
+        {"limits.unseen.UnseenLimit.constraints": lambda *_: []},
     ),
     "Taking unknown sectors for unseen floor": (
         "a leader is sent at a wall that is in doubt",
-        {"bound.unseen.CAMERA": "no such source"},
+        {"belief.coverage.CAMERA": "no such source"},
     ),
-    "Glancing past a blind sector": ("rectangle, with a ribbon", {"exit._GLANCE_SHARE": 0}),
+    "Glancing past a blind sector": (
+        "rectangle, with a ribbon",
+        {"behaviours.look._GLANCE_SHARE": 0},
+    ),
     "Turning a blind sector aside": (
         _UNDER_WAY,
-        {"special.blind_sector.turn_to_see": lambda *_: 0.0},
+        {"behaviours.look.FaceNeighbours.apply": _unchanged},
     ),
     "Stopping short of solids": (
         "a leader is sent at a wall",
-        {"bound.barrier.for_solids": lambda *_: []},
+        {"limits.solids.SolidLimit.constraints": lambda *_: []},
     ),
     "Remembering solids": (
         "a forward camera backs at a wall",
-        {"track.solids._MEMORY_SECONDS": 0.35},
+        {"belief.solids._MEMORY_SECONDS": 0.35},
     ),
     "Recalling a hidden foot": (
         "a leader is sent through a narrow door",
-        {"track.solids._recalled": lambda old, ranges, *_: (old, ranges)},
+        {"belief.solids._recalled": lambda old, ranges, *_: (old, ranges)},
     ),
     "Allowing for a skirting board": (
         "a camera creeps at a corner",
-        {"bound.barrier._SKIRTING_SHARE": 0},
+        {"limits.solids._SKIRTING_SHARE": 0},
     ),
-    "Waiting to be sure of a solid": (_VACANT, {"track.solids._SURE": 1}),
-    "Placing the shape on free floor": ("corridor", {"place.room.is_walled": lambda *_: False}),
-    "Placing no slot beyond a wall": (_WIDE, {"place.floor.Floor._beyond_walls": lambda _: False}),
+    "Waiting to be sure of a solid": (_VACANT, {"belief.solids._SURE": 1}),
+    "Placing the shape on free floor": ("corridor", {"placement.room.is_walled": lambda *_: False}),
+    "Placing no slot beyond a wall": (
+        _WIDE,
+        {"belief.costmap.Costmap._beyond_walls": lambda _: False},
+    ),
     "Trusting the floor under a robot": (
         _AT_REST,
-        {"place.room.is_walled": lambda a, b, _, c, whole=room.is_walled: whole(a, b, (), c)},
+        {"placement.room.is_walled": lambda a, b, _, c, whole=room.is_walled: whole(a, b, (), c)},
     ),
-    "Giving up on finding room": (_NO_ROOM, {"place.room._TRYING_SECONDS": math.inf}),
-    "Routing round solids": ("door", {"place.floor.Floor.blocks": lambda *_: False}),
-    "Favouring the middle slots": ("lattice of 100", {"special.large_team._CORE_RADII": math.inf}),
-    "Gathering": ("lattice of 100", {"special.large_team._PULL": 0}),
-    "More room in a crowd": ("lattice of 100", {"special.large_team._EXTRA_CLEARANCE_RADII": 0}),
+    "Giving up on finding room": (_NO_ROOM, {"placement.room._TRYING_SECONDS": math.inf}),
+    "Routing round solids": ("door", {"belief.costmap.Costmap.blocks": lambda *_: False}),
+    "Favouring the middle slots": ("lattice of 100", {"placement.cohesion._CORE_RADII": math.inf}),
+    "Gathering": ("lattice of 100", {"placement.cohesion._PULL": 0}),
+    "More room in a crowd": ("lattice of 100", {"behaviours.avoidance._EXTRA_CLEARANCE_RADII": 0}),
 }
 
 

@@ -10,13 +10,13 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from controller.pipeline import AssistedController
 from controller.situation import Command, Situation, Twist
+from controller.step import StackController
 from diskform.cli.main import main
 from vision.cameras.camera import Frame
 from vision.cameras.streaming import Streaming
 
-FAULT_FILE, HEALTHY_STEER = Path(sys.argv[1]), AssistedController.steer
+FAULT_FILE, HEALTHY_STEER = Path(sys.argv[1]), StackController.steer
 
 
 def fault() -> str | None:
@@ -25,7 +25,7 @@ def fault() -> str | None:
     return None
 
 
-def steer(self: AssistedController, situation: Situation) -> Command:
+def steer(self: StackController, situation: Situation) -> Command:
     while fault() == "hang":
         time.sleep(0.01)
     if fault() == "raise":
@@ -54,5 +54,5 @@ def time_the_loop(path: Path) -> None:
 if (request := FAULT_FILE.with_suffix(".timed")).exists():
     time_the_loop(Path(request.read_text()))
 else:
-    AssistedController.steer = steer
+    StackController.steer = steer
 main(sys.argv[2:])

@@ -14,10 +14,10 @@ import cv2
 import numpy as np
 
 from benchmarks import RIGS, ROOMS
+from controller.belief.odometry import PoseHistory
 from controller.scan import Scan
 from controller.sighting import Sighting
 from controller.situation import Pose
-from controller.track.odometry import PoseHistory
 from diskform.config.robot import load_robot
 from diskform.config.team import load_team
 from diskform.runtime.perception import CameraPerception

@@ -84,6 +84,11 @@ class Shape:
         return [j if i == robot else i for i, j in self.edges if robot in (i, j)]
 
 
+def fade(value: float, span: tuple[float, float]) -> float:
+    """A share that rises evenly from 0 to 1 as the `value` crosses the `span`."""
+    return max(0.0, min((value - span[0]) / (span[1] - span[0]), 1.0))
+
+
 def straightness(places: np.ndarray) -> np.ndarray:
     """How far the worst of (..., robots) places is from the line that fits them best."""
     centred = places - places.mean(-1, keepdims=True)

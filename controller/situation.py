@@ -81,19 +81,6 @@ class Situation(NamedTuple):
     was_stopped: bool = False
 
 
-class Wish(NamedTuple):
-    """A velocity before the barrier, in radii per second along the axes of the odometry.
-
-    With a `turn`, it may be slowed but not redirected. Without, the wheels find their own way,
-    and make the `spare_turn` as far as that leaves them free to.
-    """
-
-    velocity: complex
-    phase: Phase
-    turn: float | None = None
-    spare_turn: float = 0.0
-
-
 class Command(NamedTuple):
     twist: Twist
     phase: Phase

@@ -8,7 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeGuard, cast
 
-from controller import memoryless
+from controller import laws
+from controller.behaviours.supplied import BareLaw
 from controller.situation import Twist
 from diskform.config.choices import Law, Sensor
 from diskform.config.robot import Robot, load_robot
@@ -25,14 +26,14 @@ from firmware_bridge.driver import Driver
 from vision.robots.detector import Detector
 
 
-def paper_law(team: Team, me: int, gain: float = PAPER_GAIN) -> memoryless.Law:
+def paper_law(team: Team, me: int, gain: float = PAPER_GAIN) -> BareLaw:
     """Eq. 9 to 11 for robot `me`: a function from its sightings to its velocity, x + iy in m/s.
 
     `gain` is K, in radii per second. There is no speed limit and no other safeguard.
     """
     if me not in team.colours:
         raise ValueError(team.unknown(me))
-    return memoryless.paper_law(team.shape, me, gain)
+    return laws.paper_law(team.shape, me, gain)
 
 
 @ctrl_c_interrupts()
@@ -46,7 +47,7 @@ def simulate(
     team: Team,
     robot: Robot | None = None,
     *,
-    law: str | Path | Factory | Callable[[int], memoryless.Law] = "assisted",
+    law: str | Path | Factory | Callable[[int], BareLaw] = "assisted",
     barrier: bool = True,
     sensor: str = "camera",
     seconds: float | None = None,
@@ -118,7 +119,7 @@ def wheels(robot: Robot, *, driver: type[Driver] | None = None) -> Iterator[Driv
         yield drive
 
 
-def _is_bare(law: object) -> TypeGuard[Callable[[int], memoryless.Law]]:
+def _is_bare(law: object) -> TypeGuard[Callable[[int], BareLaw]]:
     if not callable(law):
         return False
     try:

@@ -13,7 +13,7 @@ from typing import Annotated
 from pydantic import Field
 
 from controller import graph, rigidity
-from controller.choose.travel import Leader, Move
+from controller.leader import Leader, Move
 from controller.margins import Margins
 from controller.shape import DEFAULT_SHAPE, Edge, Shape
 from controller.situation import Twist

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from controller.place import fit
+from controller.placement import fit
 from controller.shape import Shape
 from diskform.fleet.status import Status
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from controller.belief.odometry import PoseHistory
 from controller.scan import CAMERA
 from controller.situation import Command, Phase, Situation, View
-from controller.track.odometry import PoseHistory
 from diskform.config.choices import Law
 from diskform.log import format as log_format
 from diskform.log.format import Entry

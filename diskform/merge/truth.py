@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import correlate
 
-from controller.place import fit
+from controller.placement import fit
 from diskform.merge.record import Record
 from diskform.report.result import RangeErrors, Run
 from diskform_files.errors import FileError

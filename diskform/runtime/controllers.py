@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from controller import rigidity
-from controller.memoryless import MemorylessController, paper_law
-from controller.pipeline import AssistedController, GuardedController
+from controller import laws, rigidity
 from controller.shape import DEFAULT_SHAPE, Shape
-from controller.situation import Command, Controller, Phase, Situation, Vehicle
-from controller.supplied import SuppliedController
+from controller.situation import Controller, Vehicle
 from diskform.config.choices import Law
 from diskform.config.team import Team
 from diskform.errors import UsageError
@@ -58,44 +55,20 @@ class ControlLaw:
         return self.gain * (other / own)
 
     def controller(self, me: int) -> Controller:
-        if not isinstance(law := self.law, OwnLaw):
-            return _ShapeSwitch(self, me)
-        team, margins = self.team, self.team.margins if law.barrier else None
-        return SuppliedController(OwnRule(law, team, me), self.vehicle, team.body.radius, margins)
+        team, vehicle, law = self.team, self.vehicle, self.law
+        if isinstance(law, OwnLaw):
+            margins = team.margins if law.barrier else None
+            return laws.supplied(OwnRule(law, team, me), vehicle, team.body.radius, margins)
+        # The gains are found now, so that a change of shape does not hold up the loop.
+        shapes = {name: laws.Tuned(each, self.gain_for(each)) for name, each in team.shapes.items()}
+        if law is Law.PAPER:
+            return laws.paper(shapes, me, vehicle)
+        if law is Law.GUARDED:
+            return laws.guarded(shapes, me, vehicle, team.margins)
+        return laws.assisted(shapes, me, vehicle, team.leadership, team.margins)
 
     def __str__(self) -> str:
         return f"{self.law}" + f", K = {self.gain:.3g} radii/s" * isinstance(self.law, Law)
-
-
-class _ShapeSwitch:
-    """Steers for whichever shape the situation names."""
-
-    def __init__(self, control: ControlLaw, me: int) -> None:
-        self._control, self._me, self._name = control, me, DEFAULT_SHAPE
-        # Found now, so that a change of shape does not hold up the loop.
-        self._gains = {name: control.gain_for(shape) for name, shape in control.team.shapes.items()}
-        self._controller = self._build(control.team.shape, control.gain)
-
-    def steer(self, situation: Situation) -> Command:
-        if situation.shape != self._name:
-            self._name = name = situation.shape
-            shape, gain = self._control.team.shapes[name], self._gains[name]
-            if isinstance(self._controller, AssistedController | GuardedController):
-                self._controller.change_shape(shape, gain)
-            else:
-                self._controller = self._build(shape, gain)
-        return self._controller.steer(situation)
-
-    def _build(self, shape: Shape, gain: float) -> Controller:
-        control = self._control
-        if control.law is Law.PAPER:
-            return MemorylessController(
-                paper_law(shape, self._me, gain), control.vehicle, Phase.HOLD
-            )
-        me, vehicle, team = self._me, control.vehicle, control.team
-        if control.law is Law.GUARDED:
-            return GuardedController(shape, me, vehicle, gain, team.margins)
-        return AssistedController(shape, me, vehicle, gain, team.leadership, team.margins)
 
 
 def chosen_law(law: str | Path | Factory, barrier: bool = True) -> Law | OwnLaw:

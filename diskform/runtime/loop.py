@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from controller.belief.odometry import PoseHistory
 from controller.situation import Command, Controller, Phase, Pose, Situation, Twist
-from controller.track.odometry import PoseHistory
 from diskform.errors import LawError
 from diskform.runtime.latency import LatencyMonitor
 from diskform.runtime.operator_input import OperatorInput

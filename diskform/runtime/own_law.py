@@ -63,7 +63,7 @@ class OwnLaw:
 
 
 class OwnRule:
-    """One robot's law, as a `controller.supplied.Rule`. After a failure it is made afresh."""
+    """One robot's law, as a `Rule` for the controller. After a failure it is made afresh."""
 
     def __init__(self, law: OwnLaw, team: Team, me: int) -> None:
         host = LawProcess if isinstance(law.code, str) else LawThread

@@ -5,10 +5,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from controller.belief.odometry import PoseHistory
 from controller.scan import Scan
 from controller.sighting import wrap
 from controller.situation import View
-from controller.track.odometry import PoseHistory
 from diskform.runtime.viewer import Viewer
 from firmware_bridge.clock import Clock
 from vision.cameras.camera import Camera

@@ -8,10 +8,10 @@ from queue import SimpleQueue
 
 import numpy as np
 
+from controller.belief.odometry import PoseHistory
 from controller.scan import SECTOR_RADIANS, Scan
 from controller.sighting import Arc, is_within
 from controller.situation import Pose, View
-from controller.track.odometry import PoseHistory
 from vision.floor.near import footless_bearing, nearest_floor
 from vision.floor.scanner import FloorScanner, ScanTimer
 from vision.robots.detector import Detector

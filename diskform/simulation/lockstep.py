@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import cv2
 
+from controller.belief.odometry import PoseHistory
 from controller.situation import View
-from controller.track.odometry import PoseHistory
 from diskform.config.choices import Sensor
 from diskform.runtime.latency import LatencyMonitor
 from diskform.runtime.loop import RobotLoop, Step

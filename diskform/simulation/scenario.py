@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from controller import memoryless
-from controller.memoryless import MemorylessController
+from controller import laws
+from controller.behaviours.supplied import BareLaw
 from controller.situation import Controller, Vehicle
 from diskform.config.camera import CameraConfig
 from diskform.config.camera_range import CameraRange
@@ -47,7 +47,7 @@ class Scenario:
     team: Team
     robot: Robot = field(default_factory=load_robot)
     sensor: Sensor = Sensor.CAMERA
-    law: Law | OwnLaw | Callable[[int], memoryless.Law] = Law.ASSISTED
+    law: Law | OwnLaw | Callable[[int], BareLaw] = Law.ASSISTED
     gain: float | None = None
     seed: int = 0
     random_start: bool = False
@@ -204,7 +204,7 @@ class Scenario:
     def controller(self, me: int) -> Controller:
         if isinstance(self.law, Law | OwnLaw):
             return self.control.controller(me)
-        return MemorylessController(self.law(me), self.vehicle)
+        return laws.bare(self.law(me), self.vehicle, self.team.body.radius)
 
     def rng(self, purpose: str, robot: int = 0) -> np.random.Generator:
         """Each use has its own stream, so that a seed's start is the same for every sensor."""

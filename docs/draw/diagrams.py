@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from matplotlib.patches import Arc, Circle, Rectangle
 
-from controller.choose.gradient import Gradient
+from controller.behaviours.hold import Gradient
 from controller.sighting import Sighting
 from diskform.config.schema import hex_colour
 from diskform.config.team import load_team

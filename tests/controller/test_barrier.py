@@ -4,22 +4,21 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from controller.bound import barrier
+from controller import solver, wheels
 from controller.situation import Vehicle
-from controller.steer import wheels
 
 VEHICLE = Vehicle(0.2, 1.0, 2.5, holonomic=False, reaction=0.17, delay=0.2)
 
 
 def random_constraints(rng):
     return [
-        barrier.Constraint(cmath.rect(1, rng.uniform(0, 7)), max(0, rng.uniform(-0.3, 1)))
+        solver.Constraint(cmath.rect(1, rng.uniform(0, 7)), max(0, rng.uniform(-0.3, 1)))
         for _ in range(rng.integers(1, 7))
     ]
 
 
 def spare(velocity, constraints):
-    return [speed - (velocity * toward.conjugate()).real for toward, speed in constraints]
+    return [speed - (velocity * toward.conjugate()).real for toward, speed, _ in constraints]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -36,8 +35,8 @@ def test_projection_finds_the_nearest_safe_velocity(seed):
             },
             tol=1e-12,
         )
-        assert barrier.project(wanted, constraints) == pytest.approx(complex(*best.x), abs=1e-5)
-        assert min(spare(barrier.slowed(wanted, constraints), constraints)) > -1e-9
+        assert solver.project(wanted, constraints) == pytest.approx(complex(*best.x), abs=1e-5)
+        assert min(spare(solver.slowed(wanted, constraints), constraints)) > -1e-9
 
 
 def test_two_wheels_never_drive_against_the_law_and_turn_to_its_line():

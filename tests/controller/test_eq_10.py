@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from controller import law
-from controller.pipeline import AssistedController, GuardedController
+from controller.laws import Tuned, assisted, guarded
 from controller.sighting import Sighting
 from controller.situation import Phase, Pose, Situation, Vehicle, View
 from diskform.config.team import load_team
@@ -28,7 +28,7 @@ def command_and_gradient(kind, shape, me, places):
         / law.stiffness(shape.length(me, n), shape.radius)
         for n in shape.neighbours(me)
     )
-    return kind(shape, me, FREE, GAIN).steer(situation), gradient
+    return kind({"default": Tuned(shape, GAIN)}, me, FREE).steer(situation), gradient
 
 
 @pytest.mark.parametrize("stretch", [0.85, 0.99, 1.01, 1.3, 2, 5])
@@ -36,7 +36,7 @@ def test_the_guarded_law_is_eq_10_at_any_stretch_and_mirrored(stretch):
     shape = load_team("rectangle").shape
     for me in shape.ids:
         places = {n: stretch * slot.conjugate() for n, slot in shape.slots.items()}
-        command, gradient = command_and_gradient(GuardedController, shape, me, places)
+        command, gradient = command_and_gradient(guarded, shape, me, places)
         assert command.twist.velocity == pytest.approx(-GAIN * shape.radius * gradient, rel=1e-9)
 
 
@@ -46,7 +46,7 @@ def test_the_default_law_is_eq_10_near_the_shape(team):
     for me in shape.ids:
         nudges = rng.uniform(0, 0.3, 99) * np.exp(7j * rng.random(99)) * shape.radius
         places = {n: slot + nudges[n] for n, slot in shape.slots.items()}
-        command, gradient = command_and_gradient(AssistedController, shape, me, places)
+        command, gradient = command_and_gradient(assisted, shape, me, places)
         assert command.twist.velocity == pytest.approx(-GAIN * shape.radius * gradient, rel=1e-9)
         assert command.phase is Phase.HOLD
 
@@ -55,4 +55,4 @@ def test_the_default_law_is_eq_10_near_the_shape(team):
 def test_the_default_law_assembles_a_team_that_is_stretched_or_mirrored(change):
     shape = load_team("rectangle").shape
     places = {n: change(slot) for n, slot in shape.slots.items()}
-    assert command_and_gradient(AssistedController, shape, 1, places)[0].phase is Phase.ASSEMBLE
+    assert command_and_gradient(assisted, shape, 1, places)[0].phase is Phase.ASSEMBLE

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from controller import law
-from controller.choose.gradient import Gradient
+from controller.behaviours.hold import Gradient
 from controller.sighting import Sighting, wrap
 from diskform.config.team import load_team
 

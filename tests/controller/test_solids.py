@@ -6,16 +6,17 @@ import math
 import numpy as np
 import pytest
 
-from controller.place import room
-from controller.place.fit import Placement
-from controller.place.floor import Floor
+from controller.belief.bodies import Body
+from controller.belief.costmap import Costmap
+from controller.belief.odometry import Odometry
+from controller.belief.solids import SolidMemory
+from controller.placement import room
+from controller.placement.fit import Transform
 from controller.scan import CAMERA, LIDAR, SECTOR_RADIANS, SECTORS, TOUCH, Scan
-from controller.situation import Pose, Situation, Vehicle
-from controller.track.odometry import Odometry
-from controller.track.solids import SolidMemory
+from controller.situation import Pose, Situation, Twist, Vehicle
 
 VEHICLE = Vehicle(2, 10, 2.5, True, 0.17, 0.2, nearest_floor=2.0)
-START, NOBODY = Placement(0j, 1), np.zeros(0, complex)
+START, NOBODY = Transform(0j, 1), np.zeros(0, complex)
 
 
 class Scanning:
@@ -31,7 +32,7 @@ class Scanning:
             self.time += 0.2
             scans = [Scan.of(self.time, ranges, 12.0, source)]
             now = self.odometry.update(
-                Situation(self.time, Pose(place, heading), None, scans=scans)
+                Situation(self.time, Pose(place, heading), None, scans=scans), Twist()
             )
             solids = self.memory.update(now, robots)
         return solids
@@ -42,7 +43,7 @@ def line(start, end):
 
 
 def floor_of(*lines):
-    return Floor(0j, np.concatenate(lines), NOBODY, 2.0)
+    return Costmap(0j, np.concatenate(lines), NOBODY, 2.0)
 
 
 def test_a_blip_is_avoided_at_once_but_is_never_sure_and_goes_as_it_came():
@@ -145,21 +146,21 @@ def test_there_is_room_beyond_a_table_leg_but_not_beyond_a_wall():
 def test_there_is_room_where_a_robot_already_stands():
     floor = floor_of(line(2 - 5j, 2 + 5j))
     assert [room.is_walled(START, {1: 0j}, there, floor) for there in ((), {1})] == [True, False]
-    assert room.cleared(START, {1: 0j}, [room.Fixed(-9)], floor, None, {1}) == START
+    assert room.cleared(START, {1: 0j}, [Body(None, -9)], floor, None, {1}) == START
 
 
 def test_a_search_for_room_ends_in_time_and_begins_again_with_room_or_travel():
     search = room.RoomSearch()
     assert [search.is_over(True, 0j, seconds) for seconds in (40, 10, 900)] == [False, True, True]
     assert [search.is_over(False, 0j, seconds) for seconds in (5, 6)] == [True, False]
-    assert [search.is_over(True, drift, 5) for drift in (0j, 1j)] == [True, False]
+    assert [search.is_over(True, velocity, 5) for velocity in (0j, 1j)] == [True, False]
 
 
 def test_a_route_leads_through_the_doorway_and_keeps_off_its_posts():
     walls, here = np.r_[line(4 - 12j, 4 + 2j), line(4 + 7j, 4 + 12j)], 0j
     assert floor_of(walls).blocks(0j, 8) and not floor_of(walls).blocks(0j, -8)
     for _ in range(80):
-        floor = Floor(here, walls, NOBODY, 2.0)
+        floor = Costmap(here, walls, NOBODY, 2.0)
         way = floor.way_to(here, 8) if floor.blocks(here, 8) else 8 - here
         here += way * 0.25 / max(abs(way), 0.25)
         assert abs(walls - here).min() > 1.5

@@ -1,33 +1,32 @@
-"""The pipeline's parts, each alone. Whole teams often form without one. Lengths are in radii."""
+"""The controller's parts, each alone. Whole teams often form without one. Lengths are in radii."""
 
 import cmath
 
 import numpy as np
 import pytest
 
-from controller.choose.rest import DeadBand, Error
-from controller.choose.route import way_to
-from controller.place import fit, room
-from controller.place.room import Fixed
-from controller.place.stalls import StallWatch
+from controller.behaviours.avoidance import way_to
+from controller.behaviours.rest import DeadBand, Error
+from controller.belief.bodies import Bodies, Body, BodyTracker
+from controller.belief.odometry import Odometry
+from controller.placement import fit, room
+from controller.placement.cohesion import Cohesion, out_of_slot
+from controller.placement.stalls import StallWatch
 from controller.sighting import Arc, Sighting
-from controller.situation import Pose, Situation, Vehicle, View
-from controller.special.large_team import Cohesion, out_of_slot
-from controller.track.neighbours import Surroundings, Track, Tracker
-from controller.track.odometry import Odometry
+from controller.situation import Pose, Situation, Twist, Vehicle, View
 from diskform.config.team import load_team
 
 SLOTS = load_team("hexagon").shape.in_radii.places
 FORWARD = Vehicle(2, 10, 2.5, False, 0.17, 0.2, sight=(-0.8, 0.8), blind=(Arc(0.8, 5.5),))
 
 
-def tracking(scanning=True):
-    odometry, tracker = Odometry(FORWARD, 1.0), Tracker(scanning)
-    return lambda *situation: tracker.update(odometry.update(Situation(*situation)))
+def tracking(spinning=True):
+    odometry, tracker = Odometry(FORWARD, 1.0), BodyTracker(spinning)
+    return lambda *situation: tracker.update(odometry.update(Situation(*situation), Twist()))
 
 
 def track(robot, place):
-    return Track(robot, complex(place), 0.0, abs(place), 0.01)
+    return Body(robot, complex(place), 0.0, abs(place), 0.01)
 
 
 def misses(places, pivot=None):
@@ -38,21 +37,21 @@ def test_a_late_frame_is_placed_where_the_robot_was_and_is_forgotten_in_time():
     update = tracking()
     update(0.0, Pose(0j, 0.0), None)
     around = update(0.2, Pose(2, 2.0), View(0.1, [Sighting.of_disk(2, 4 + 0j)]))
-    assert around.named[2].place == pytest.approx(1 + cmath.rect(4, 1))
-    assert [bool(update(t, Pose(2, 4.0), View(t, [])).named) for t in (3, 8, 9)] == [1, 1, 0]
+    assert around.teammates[2].place == pytest.approx(1 + cmath.rect(4, 1))
+    assert [bool(update(t, Pose(2, 4.0), View(t, [])).teammates) for t in (3, 8, 9)] == [1, 1, 0]
 
 
 def test_a_robot_that_is_looked_for_in_vain_is_given_up_sooner():
     update = tracking()
     update(0, Pose(0j, 0), View(0, [Sighting.of_disk(2, 4 + 0j)]))
-    assert [bool(update(t, Pose(0j, 0), View(t, [])).named) for t in (1, 1.5)] == [1, 0]
+    assert [bool(update(t, Pose(0j, 0), View(t, [])).teammates) for t in (1, 1.5)] == [1, 0]
 
 
 def test_a_partial_sighting_is_averaged_unless_the_robot_has_plainly_moved():
-    update, places = tracking(scanning=False), []
+    update, places = tracking(spinning=False), []
     for time, distance, partial in ((0, 4, False), (0.1, 4.1, True), (0.2, 4.5, True)):
         view = View(time, [Sighting.of_disk(2, complex(distance), partial)])
-        places.append(update(time, Pose(0j, 0), view).named[2].place)
+        places.append(update(time, Pose(0j, 0), view).teammates[2].place)
     assert places == pytest.approx([4, 4, 4.5], abs=0.01)
 
 
@@ -76,9 +75,9 @@ def test_only_a_robot_that_stands_out_of_its_slot_has_stalled_and_only_until_it_
 
 @pytest.mark.parametrize("pivot", [None, 0j])
 def test_the_shape_is_moved_just_clear_of_what_will_not_move(pivot):
-    slots, start = {1: 4 + 0j, 2: 8 + 2j}, fit.Placement(0j, 1)
-    assert room.cleared(start, slots, [Fixed(4 + 1.5j, id=1)], None, pivot) == start
-    moved = room.cleared(start, slots, [Fixed(4 + 1.5j)], None, pivot)
+    slots, start = {1: 4 + 0j, 2: 8 + 2j}, fit.Transform(0j, 1)
+    assert room.cleared(start, slots, [Body(1, 4 + 1.5j)], None, pivot) == start
+    moved = room.cleared(start, slots, [Body(None, 4 + 1.5j)], None, pivot)
     assert 2.25 <= abs(moved.place(slots[1]) - (4 + 1.5j)) < 2.45
     assert (moved.origin == 0) == (pivot is not None)
 
@@ -96,7 +95,7 @@ def test_in_a_crowd_the_gap_is_found_though_it_is_on_the_left():
 def test_a_robot_backs_out_of_a_pocket_that_will_not_open():
     places = [1 + 2j, 1 - 2j]
     assert abs(cmath.phase(way_to(9, places, []))) < 1
-    assert abs(cmath.phase(way_to(9, [], list(map(Fixed, places))))) > 2.5
+    assert abs(cmath.phase(way_to(9, [], [Body(None, at) for at in places]))) > 2.5
 
 
 @pytest.mark.parametrize("error, soonest, latest", [(0.001, 1, 3), (0.01, 20, 40)])
@@ -128,12 +127,12 @@ def test_a_scattered_robot_goes_by_the_middle_slots_and_is_drawn_into_the_crowd(
     weights = cohesion.weights(shape.ids, 1.0)
     assert weights[out.argmin()] == 1 > 50 * weights[out.argmax()]
     assert set(cohesion.weights(shape.ids, 0.0)) == {1}
-    strangers = Surroundings({}, [track(None, 15), track(None, 15)], [])
+    strangers = Bodies({}, [track(None, 15), track(None, 15)], [])
     assert cohesion.pull(0j, strangers, cohesion.scatter(strangers, [])) == pytest.approx(14)
-    everyone = Surroundings({n: track(n, n) for n in shape.ids[1:]}, [], [])
+    everyone = Bodies({n: track(n, n) for n in shape.ids[1:]}, [], [])
     assert cohesion.scatter(everyone, [9.0]) == 0
 
 
 def test_in_a_large_team_a_blamed_robot_that_is_in_its_slot_keeps_its_edges():
     tracks, slots = {2: track(2, 4.05), 3: track(3, 4.5j)}, {2: 4, 3: 4j}
-    assert out_of_slot(frozenset(tracks), tracks, slots, fit.Placement(0j, 1)) == {3}
+    assert out_of_slot(frozenset(tracks), tracks, slots, fit.Transform(0j, 1)) == {3}

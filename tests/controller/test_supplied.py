@@ -7,11 +7,11 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from controller.laws import supplied
 from controller.margins import Margins
 from controller.sighting import Sighting
 from controller.situation import Pose, Situation, Vehicle, View
-from controller.steer.wheels import limited
-from controller.supplied import SuppliedController
+from controller.wheels import limited
 
 OMNI = Vehicle(0.2, 1.0, 2.0, holonomic=True, reaction=0.1, delay=0.2)
 either_barrier = pytest.mark.parametrize("margins", [Margins(), None], ids=["barrier", "none"])
@@ -20,7 +20,7 @@ finite = st.floats(allow_nan=False, allow_infinity=False)
 
 @either_barrier
 def test_its_velocity_is_in_the_frame_from_which_the_view_was_taken(margins):
-    controller = SuppliedController(lambda now: now.view and 0.1, OMNI, 0.1, margins)
+    controller = supplied(lambda now: now.view and 0.1, OMNI, 0.1, margins)
     controller.steer(Situation(0.0, Pose(0j, 1.0), None))
     # The robot has turned left by 0.3 rad since the view, and then by as much again.
     late = controller.steer(Situation(0.1, Pose(0j, 1.3), View(0.0, [])))
@@ -32,7 +32,7 @@ def test_its_velocity_is_in_the_frame_from_which_the_view_was_taken(margins):
 @either_barrier
 @pytest.mark.parametrize("velocity", [math.inf, math.nan, complex(0, -math.inf)])
 def test_a_velocity_that_is_not_finite_stays_so_for_the_loop_to_stop(velocity, margins):
-    controller = SuppliedController(lambda _: velocity, OMNI, 0.1, margins)
+    controller = supplied(lambda _: velocity, OMNI, 0.1, margins)
     view = View(0.0, [Sighting.of_disk(n, cmath.rect(2.5, n)) for n in (2, 3, 4, 6)])
     assert not cmath.isfinite(controller.steer(Situation(0.0, Pose(0j, 0.0), view)).twist.velocity)
 

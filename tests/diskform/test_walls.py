@@ -12,8 +12,8 @@ import pytest
 import diskform
 from benchmarks import walls
 from benchmarks.unseen import drive, leader_among
+from controller.belief.odometry import PoseHistory
 from controller.situation import Phase, Twist
-from controller.track.odometry import PoseHistory
 from diskform.config.choices import Sensor
 from diskform.fleet import overview
 from diskform.fleet.status import Status
@@ -124,7 +124,7 @@ def test_false_blips_in_an_empty_slot_do_not_wake_a_team(monkeypatch):
 
 
 def test_with_no_room_a_team_rests_and_says_so(monkeypatch):
-    monkeypatch.setattr("controller.place.room._TRYING_SECONDS", 5)
+    monkeypatch.setattr("controller.placement.room._TRYING_SECONDS", 5)
     run = walls.in_too_small_a_room(0, 10)
     assert set(run.phases[-1]) == {Phase.CRAMPED}
     assert (walls.driven_since(run, 9), "no room" in run.verdict) == (0, True)

@@ -1,0 +1,70 @@
+"""Getting past things. This only shapes the move that is asked for; the barrier keeps it safe.
+
+As in the vector field histogram method, a fan of headings is scored by how far each is free and
+how well it leads to the goal. All places are from the robot.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from controller.belief.belief import Belief
+from controller.belief.bodies import Body
+from controller.margins import Margins
+from controller.placement.placement import Placement
+from controller.placement.room import blocks, clearance
+from controller.shape import Shape
+
+_FAN = np.exp(2j * np.pi * np.arange(48) / 48)
+# What each heading is worth for each radius that it is free. The peak is a little to the right, so
+# that robots that meet pass on the right.
+_WORTH = 1.3 * np.cos((np.angle(_FAN) + 0.15) / 2) ** 4
+# The way is looked at this far ahead. A blocked one counts as this free, since others give way.
+LOOK_AHEAD_RADII, _GIVEN_WAY_RADII = 4.0, 0.5
+# A robot inside another's clearance is asked to move this many times the overlap.
+_GIVE_WAY_GAIN = 2.0
+# In a team of over this many, robots give way from this many radii farther, or the middle jams.
+_CROWD, _EXTRA_CLEARANCE_RADII = 24, 0.6
+# In a tight shape, the clearance takes at most this share of the gap to the nearest slot.
+_CLEARANCE_SHARE = 0.7
+
+
+def way_to(goal: complex, robots: Iterable[complex], fixed: Sequence[Body]) -> complex:
+    """The goal, turned to the best heading that is clear of all that is fixed."""
+    # Within a radius of its goal, it has no room to go round a robot.
+    disks = [Body(None, place) for place in robots] if abs(goal) > 1 else []
+    if not any(blocks(goal, disk) for disk in (*disks, *fixed)):
+        return goal
+    headings, reach = goal / abs(goal) * _FAN, min(abs(goal), LOOK_AHEAD_RADII)
+    scores = (_free_ways(headings, disks).clip(0, reach) + _GIVEN_WAY_RADII) * _WORTH
+    clear = _free_ways(headings, fixed) > min(abs(goal), 2 * LOOK_AHEAD_RADII)
+    return abs(goal) * complex(headings[np.lexsort((scores, clear))[-1]])
+
+
+def clearance_in(shape: Shape, me: int, margins: Margins) -> float:
+    """The distance between centres within which this robot gives way to another."""
+    nearest = min(shape.length(me, other) for other in shape.ids if other != me)
+    wanted = margins.clearance_radii + _EXTRA_CLEARANCE_RADII * (len(shape.ids) > _CROWD)
+    return min(wanted, 2 + _CLEARANCE_SHARE * (nearest - 2))
+
+
+def passers(belief: Belief, placement: Placement) -> list[complex]:
+    """The near robots to give way to. Eq. 10 keeps its own partners off, but knows of no others."""
+    ignored = {*placement.partners, *(body.id for body in placement.fixed)} - {None}
+    here, robots = belief.robot.pose.place, (*placement.teammates.values(), *belief.bodies.nameless)
+    offsets = (body.place - here for body in robots if body.id not in ignored)
+    return [offset for offset in offsets if abs(offset) < LOOK_AHEAD_RADII + 2]
+
+
+def give_way(places: Iterable[complex], within: float) -> complex:
+    """A move out of the clearance of the robots at these places."""
+    overlaps = ((1 - within / abs(at)) * at for at in places if 0 < abs(at) < within)
+    return _GIVE_WAY_GAIN * sum(overlaps, 0j)
+
+
+def _free_ways(headings: np.ndarray, disks: Sequence[Body]) -> np.ndarray:
+    """How far the robot could go along each heading."""
+    ahead = np.array([disk.place for disk in disks])[:, None] / headings
+    depths = np.array([clearance(disk) for disk in disks])[:, None] ** 2 - ahead.imag**2
+    hits = np.where((depths > 0) & (ahead.real > 0), ahead.real - abs(depths) ** 0.5, np.inf)
+    return np.asarray(hits.min(0, initial=np.inf))

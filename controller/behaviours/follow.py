@@ -1,0 +1,13 @@
+"""Moving with a team that travels."""
+
+from controller.belief.belief import Belief
+from controller.placement.placement import Placement
+from controller.situation import Phase
+from controller.solver import Setpoint
+
+
+class Follow:
+    """Adds the team's velocity. Eq. 10 is proportional, so alone it would trail behind the slot."""
+
+    def apply(self, setpoint: Setpoint, belief: Belief, placement: Placement) -> Setpoint:
+        return setpoint.plus(placement.velocity, Phase.FOLLOW)

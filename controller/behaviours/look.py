@@ -1,0 +1,94 @@
+"""Turning to see what the camera's field or its masks hide."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from controller.behaviours.spin import Spin
+from controller.belief.belief import Belief
+from controller.belief.bodies import MEMORY_SECONDS
+from controller.belief.odometry import RobotState
+from controller.limits.limit import Limit, constraints_of
+from controller.placement.placement import Placement
+from controller.shape import Shape
+from controller.situation import Phase
+from controller.solver import Setpoint, solve
+from controller.wheels import turn_toward
+
+# A robot that unseen floor holds to under this share of its speed stops, and turns right round.
+# One whose heading is free need only glance aside as it drives, and so does that sooner.
+_LOOK_SHARE, _GLANCE_SHARE = 0.25, 0.7
+# Turning so far beyond a blind sector's width shows a near robot that was behind it.
+_GLANCE = math.radians(10)
+# The turns that are tried to bring neighbours into view, least first.
+_TURNS = np.radians(sorted(range(-90, 91, 5), key=abs))
+# A neighbour's tangent is kept this many radians clear of a blind sector.
+_MARGIN = math.radians(4)
+
+
+class Look:
+    """Turns to see the unseen floor that, by these `limits`, holds the robot back."""
+
+    def __init__(self, limits: Sequence[Limit]) -> None:
+        self._limits, self._next_look = limits, -math.inf
+        self._spin: Spin | None = None
+
+    def apply(self, setpoint: Setpoint, belief: Belief, placement: Placement) -> Setpoint:
+        robot, free = belief.robot, setpoint.turn is None
+        if not setpoint.velocity or not (belief.grid.unknown or self._spin):
+            self._spin = None
+            return setpoint
+        constraints = constraints_of(self._limits, belief)
+        safe = solve(setpoint, constraints, robot)
+        if_seen = solve(setpoint, [each for each in constraints if each.deflects], robot)
+        share = _GLANCE_SHARE if free else _LOOK_SHARE
+        hindered = abs(safe.velocity) < share * abs(if_seen.velocity)
+        # A full circle is always finished, since the robot must end facing as it was.
+        if free and not hindered:
+            self._spin = None
+        elif turn := self._turn(robot, _glance(robot, safe.turn) if free else math.tau, hindered):
+            return Setpoint(free * safe.velocity * robot.pose.facing, Phase.SEARCH, turn)
+        return setpoint
+
+    def _turn(self, robot: RobotState, angle: float, hindered: bool) -> float:
+        """A look may not help, as at a patch of darkness, so the next waits a while."""
+        if hindered and not self._spin and robot.time > self._next_look:
+            self._spin = Spin(robot.pose.heading, angle)
+        turn = self._spin.turn(robot) if self._spin else 0.0
+        if self._spin and not turn:
+            wait = MEMORY_SECONDS / 2 * abs(angle) / math.tau
+            self._spin, self._next_look = None, robot.time + wait
+        return turn
+
+
+def _glance(robot: RobotState, turning: float) -> float:
+    """A turn just past the widest blind sector, the way that the robot is already `turning`."""
+    widest = max((left - right for right, left in robot.blind), default=0.0)
+    return math.copysign(min(widest + _GLANCE, math.tau), turning)
+
+
+class FaceNeighbours:
+    """Turns toward the nearest heading at which a ribbon or struts hide the fewest neighbours."""
+
+    def __init__(self, shape: Shape, me: int) -> None:
+        self._offsets = {n: shape.slots[n] - shape.slots[me] for n in shape.neighbours(me)}
+
+    def apply(self, setpoint: Setpoint, belief: Belief, placement: Placement) -> Setpoint:
+        pose, vehicle = belief.robot.pose, belief.robot.vehicle
+        if not vehicle.blind:
+            return setpoint
+        offsets = (np.fromiter(self._neighbours(placement), complex) - pose.place) / pose.facing
+        halves, hidden = np.arcsin(1 / np.maximum(abs(offsets), 2)), np.zeros(len(_TURNS))
+        for right, left in vehicle.blind:
+            apart = np.angle(offsets / np.exp(1j * (_TURNS[:, None] + (right + left) / 2)))
+            hidden += (abs(apart) < (left - right) / 2 + halves + _MARGIN).sum(1)
+        return setpoint._replace(spare_turn=turn_toward(float(_TURNS[hidden.argmin()]), vehicle))
+
+    def _neighbours(self, placement: Placement) -> Iterator[complex]:
+        """Where each neighbour is; or should be, if it is out of sight."""
+        for robot, offset in self._offsets.items():
+            if robot in placement.teammates:
+                yield placement.teammates[robot].place
+            elif placement.axis is not None:
+                yield placement.slot + placement.axis * offset

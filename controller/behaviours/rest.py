@@ -1,0 +1,133 @@
+"""When to switch the motors off.
+
+The two ends of an edge never quite agree on its length, and under eq. 10 that makes the team
+drift for ever. A fixed dead band would stop the drift but stall short of the shape. So the band
+starts tight, and widens only for as long as the robot fails to settle within it.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from controller.behaviours.avoidance import clearance_in, give_way, passers
+from controller.belief.belief import Belief
+from controller.margins import Margins
+from controller.placement.placement import Placement
+from controller.shape import FORMED_WITHIN, Shape
+from controller.situation import Phase
+from controller.solver import Setpoint
+
+# The band's square doubles in this many loop delays. A slower loop has less gain, and needs longer.
+_WIDENING_DELAYS = 10
+# Lens errors leave an edge out by less than this. Beyond it, the robot is more likely just slow,
+# so the band widens far more slowly.
+_DISAGREEMENT_SHARE = 0.013
+# Whatever the error, the band is at least this share for each second spent awake near the shape.
+_LEAST_WIDENING_PER_SECOND = 0.0003
+# Errors are low-pass filtered with this time constant, which spans about ten frames; or with
+# twice that at rest.
+SMOOTHING_SECONDS = 0.6
+# Beyond this error a robot is still on its way, or has been pushed, and the band starts again.
+_NEAR_SHARE = 0.04
+# The most that a robot's ranges are rescaled by. More is a fault to calibrate out, not to hide.
+_MOST_RESCALING = 0.015
+# The distance from the slot counts as an error in an edge of this many radii.
+_LEVER_RADII = 12
+
+
+class Error(NamedTuple):
+    """An error and its noise, as shares of a length. One that has a direction is complex."""
+
+    size: complex
+    noise: float
+
+
+class DeadBand:
+    """The errors within which a robot rests. It is the `tightest` at first.
+
+    `worst` is the largest smoothed error.
+    """
+
+    def __init__(self, tightest: float) -> None:
+        self._tightest = tightest
+        self._smoothed: dict[int | None, complex] = {}
+        self._trying_for = self._awake_for = 0.0
+        self._resting = False
+        self.worst = 0.0
+
+    @property
+    def band(self) -> float:
+        widened = self._tightest * math.sqrt(1 + self._trying_for / _WIDENING_DELAYS)
+        return max(widened, _LEAST_WIDENING_PER_SECOND * self._awake_for)
+
+    def accepted(self, size: float) -> float:
+        """How much of the team's error in `size`, a share, to put down to the robot's own lens.
+
+        A lens error makes every range read long or short. So once the band is half as wide again,
+        the robot accepts more and more of it; but never all, or the size would wander.
+        """
+        trust = max(0.0, 1 - (1.5 * self._tightest / self.band) ** 3)
+        return trust * max(-_MOST_RESCALING, min(size, _MOST_RESCALING))
+
+    def scale(self, placement: Placement) -> float:
+        """The factor by which this robot takes its ranges to read too long."""
+        return 1 + placement.braced * self.accepted(placement.size - 1)
+
+    def wake(self) -> None:
+        self._smoothed, self._resting = {}, False
+        self._trying_for = self._awake_for = 0.0
+
+    def rests(self, errors: Mapping[int | None, Error], elapsed: float, delay: float) -> bool:
+        band, resting = self.band, self._resting
+        share = min(1.0, elapsed / SMOOTHING_SECONDS / (1 + resting))
+        # A new error starts far off, so that one lucky reading cannot pass for settled.
+        olds = {key: self._smoothed.get(key, 0 if resting else _NEAR_SHARE / 2) for key in errors}
+        self._smoothed = {key: old + share * (errors[key].size - old) for key, old in olds.items()}
+        self.worst = max(map(abs, self._smoothed.values()))
+        if any(abs(size) - 3 * noise > _NEAR_SHARE for size, noise in errors.values()):
+            self.wake()
+            return False
+        # It takes a larger error to wake than to rest, or noise would do it.
+        self._resting = all(
+            abs(size) < band + resting * (band / 5 + 0.75 * errors[key].noise)
+            for key, size in self._smoothed.items()
+        )
+        if not self._resting:
+            self._awake_for += elapsed
+            self._trying_for += elapsed / delay / (1 + (self.worst / _DISAGREEMENT_SHARE) ** 4)
+        return self._resting
+
+
+class Rest:
+    """Replaces the velocity with none, once the robot is within the dead band or has no room."""
+
+    def __init__(self, shape: Shape, me: int, margins: Margins, dead_band: DeadBand) -> None:
+        self._lengths = {other: shape.length(me, other) for other in shape.neighbours(me)}
+        self._clearance, self._dead_band = clearance_in(shape, me, margins), dead_band
+
+    def apply(self, setpoint: Setpoint, belief: Belief, placement: Placement) -> Setpoint:
+        if placement.no_room:
+            return Setpoint(0j, Phase.CRAMPED)
+        robot, dead_band, scale = belief.robot, self._dead_band, self._dead_band.scale(placement)
+        giving_way = give_way(passers(belief, placement), self._clearance)
+        if placement.velocity or giving_way or placement.axis is None:
+            dead_band.wake()
+            return setpoint
+        errors = self._errors(robot.pose.place, placement, scale)
+        if not dead_band.rests(errors, robot.elapsed, robot.vehicle.delay):
+            return setpoint
+        out_of_shape = dead_band.worst + abs(scale - 1) > FORMED_WITHIN
+        return Setpoint(0j, Phase.STUCK if out_of_shape else Phase.REST)
+
+    def _errors(self, here: complex, placement: Placement, scale: float) -> dict[int | None, Error]:
+        """Each edge's error. Where the edges do not fix the shape, also the miss of the slot."""
+        errors: dict[int | None, Error] = {}
+        for robot, body in placement.partners.items():
+            length = self._lengths[robot]
+            # The errors in averaged sightings follow one another, so smoothing does less for them.
+            noise = (1 + body.partial) * body.noise / length
+            errors[robot] = Error(abs(body.place - here) / scale / length - 1, noise)
+        if placement.assembly_share or not placement.braced:
+            noise = max((error.noise for error in errors.values()), default=0.0)
+            errors[None] = Error((placement.slot - here) / _LEVER_RADII, noise)
+        return errors

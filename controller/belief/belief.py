@@ -1,0 +1,31 @@
+"""All that a robot believes about the world at one step."""
+
+from typing import NamedTuple
+
+from controller.belief.bodies import Bodies, BodyTracker
+from controller.belief.grid import OccupancyGrid
+from controller.belief.odometry import Odometry, RobotState
+from controller.situation import Situation, Twist, Vehicle
+
+
+class Belief(NamedTuple):
+    """The robot's own state, the bodies that move, and the floor with all that stands on it."""
+
+    robot: RobotState
+    bodies: Bodies
+    grid: OccupancyGrid
+
+
+class BeliefFilter:
+    """Brings the belief up to date. `spinning` is for a robot that must turn to see the others."""
+
+    def __init__(self, vehicle: Vehicle, radius: float, spinning: bool = False) -> None:
+        self._odometry, self._tracker = Odometry(vehicle, radius), BodyTracker(spinning)
+        self._grid = OccupancyGrid()
+
+    def update(self, situation: Situation, commanded: Twist) -> Belief:
+        """`commanded` is the last step's command, in radii."""
+        robot = self._odometry.update(situation, commanded)
+        bodies = self._tracker.update(robot)
+        self._grid.update(robot, bodies.robots)
+        return Belief(robot, bodies, self._grid)

@@ -1,0 +1,111 @@
+"""The robot's own state, from its odometry."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from controller.scan import Scan
+from controller.sighting import Arc
+from controller.situation import Latency, Pose, Situation, Twist, Vehicle, View
+
+# Poses are kept for this many steps, which outlasts the oldest frame that the loop accepts.
+_POSES_KEPT = 64
+# A longer pause between steps is a stall, and timers do not run on through it.
+_LONGEST_STEP_SECONDS = 0.25
+
+
+class RobotState(NamedTuple):
+    """What a robot knows of itself at one step, in radii.
+
+    Attributes:
+        elapsed: Seconds since the last step, or zero while a person or a fault stops the robot.
+        vehicle: As slow as it has been measured to be.
+        motion: Over the last step, in the robot's frame.
+        overrun: The part of the vehicle's `reaction` that the robot file does not allow for.
+        viewpoint: The pose from which the `view` was taken.
+        blind: The bearings at which the last view could have missed a robot.
+        scans: Each new one, and the pose from which it was taken.
+        commanded: The last step's command.
+        situation: All that the controller was given, in SI units.
+        radius: The body's, in metres.
+    """
+
+    time: float
+    elapsed: float
+    pose: Pose
+    vehicle: Vehicle
+    motion: Twist
+    overrun: float
+    view: View | None
+    viewpoint: Pose
+    blind: tuple[Arc, ...]
+    scans: Sequence[tuple[Scan, Pose]]
+    commanded: Twist
+    situation: Situation
+    radius: float
+
+
+class PoseHistory:
+    """A frame is already old when it arrives. This gives where the robot was when it was taken."""
+
+    def __init__(self) -> None:
+        self.poses: deque[tuple[float, Pose]] = deque(maxlen=_POSES_KEPT)
+
+    def at(self, time: float) -> Pose:
+        """A time after the last pose is reached by carrying the last motion on, for one step."""
+        later_time, later = self.poses[-1] if self.poses else (time, Pose(0j, 0.0))
+        for earlier_time, earlier in reversed(self.poses):
+            if earlier_time <= time and earlier_time < later_time:
+                share = min((time - earlier_time) / (later_time - earlier_time), 2.0)
+                return Pose(
+                    earlier.place + share * (later.place - earlier.place),
+                    earlier.heading + share * (later.heading - earlier.heading),
+                )
+            later_time, later = earlier_time, earlier
+        return later
+
+
+class Odometry:
+    """Gives the robot's state in each situation."""
+
+    def __init__(self, vehicle: Vehicle, radius: float) -> None:
+        self._stated = replace(
+            vehicle,
+            max_speed=vehicle.max_speed / radius,
+            max_acceleration=vehicle.max_acceleration / radius,
+            nearest_floor=vehicle.nearest_floor / radius,
+        )
+        self._radius, self._blind = radius, vehicle.blind
+        self._vehicle, self._latency, self._history = self._stated, Latency(), PoseHistory()
+
+    def update(self, situation: Situation, commanded: Twist) -> RobotState:
+        time, view, poses = situation.time, situation.view, self._history.poses
+        pose = Pose(situation.pose.place / self._radius, situation.pose.heading)
+        then, before = poses[-1] if poses else (time, pose)
+        poses.append((time, pose))
+        step = max(time - then, 1e-3)
+        motion = Twist(
+            (pose.place - before.place) / pose.facing / step, (pose.heading - before.heading) / step
+        )
+        if situation.latency != self._latency:
+            self._latency = situation.latency
+            self._vehicle = self._stated.slowed_by(situation.latency)
+        if view:
+            self._blind = (*self._stated.blind, *view.blind)
+        stopped = situation.halted or situation.was_stopped
+        return RobotState(
+            time,
+            0.0 if stopped else min(time - then, _LONGEST_STEP_SECONDS),
+            pose,
+            self._vehicle,
+            motion,
+            self._latency.reaction,
+            view,
+            self._history.at(view.time) if view else pose,
+            self._blind,
+            [(scan.over(self._radius), self._history.at(scan.time)) for scan in situation.scans],
+            commanded,
+            situation,
+            self._radius,
+        )

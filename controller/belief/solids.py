@@ -1,0 +1,156 @@
+"""Walls and furniture: points from the scans, kept in the odometry frame."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from controller.belief.odometry import RobotState
+from controller.scan import CAMERA, DIRECTIONS, SECTORS, TOUCH, Scan, sector_of
+from controller.situation import Pose
+
+# A scan's range may be too long by this share.
+SCAN_ERROR_SHARE = 0.1
+# Within this many times the nearest floor a point counts as hidden by the robot's body. Ranges
+# are poor at the body's rim, and would push the point along ahead of the robot.
+_RIM = 1 + SCAN_ERROR_SHARE
+# A point gains one for each scan that finds it, and loses one for each that sees through it.
+# A miss can last for seconds, so a solid that has long been seen must take as long to be dropped.
+_SURE, _MOST = 4, 25
+# The count of a solid that is too near to range. That is hard to miss, so it is dropped sooner.
+_NEAR_COUNT = 5
+# One that is out of sight is kept for this long, by when the odometry will have drifted.
+_MEMORY_SECONDS = 30.0
+# A touch can never be seen through, so it is tried again sooner.
+_TOUCH_SECONDS = 10.0
+# Two ranges are of one solid if they differ by less than this many radii, plus this share.
+_SAME_RADII, _SAME_SHARE = 0.3, 0.12
+# A point within this many radii of a robot's centre is on that robot.
+_ON_ROBOT_RADII = 1.35
+_BESIDE = np.array([[0], [-1], [1]])
+
+
+class Solids(NamedTuple):
+    """The solids' points. The barrier avoids all the `places`, but only `sure` ones move a robot.
+
+    `hidden` marks each of the `places` that was ranged before the robot's body came to hide it.
+    """
+
+    places: np.ndarray = np.zeros(0, complex)
+    sure: np.ndarray = np.zeros(0, complex)
+    hidden: np.ndarray = np.zeros(0, bool)
+
+
+class _Points(NamedTuple):
+    """One source's points, with the count of each and the time at which it was last found.
+
+    A point is `guessed` if it was too near for its foot to be seen. That may be a cable on the
+    mast, from which the robot would flee for ever, so it is never sure. A point is `tall` if it
+    still showed once the robot's body hid its foot.
+    """
+
+    places: np.ndarray = np.zeros(0, complex)
+    counts: np.ndarray = np.zeros(0, int)
+    times: np.ndarray = np.zeros(0)
+    guessed: np.ndarray = np.zeros(0, bool)
+    tall: np.ndarray = np.zeros(0, bool)
+
+    @property
+    def sure(self) -> np.ndarray:
+        return np.asarray((self.counts >= _SURE) & ~self.guessed)
+
+
+class SolidMemory:
+    """Each source has its own points, since a lidar looks over a shoe that the camera sees."""
+
+    def __init__(self) -> None:
+        self._points: dict[str, _Points] = {}
+        self._solids, self._review_at = Solids(), np.inf
+
+    def update(self, robot: RobotState, robots: Iterable[complex]) -> Solids:
+        """It returns the same object until there is a new scan, or for a second."""
+        if not robot.scans and robot.time < self._review_at:
+            return self._solids
+        others = np.fromiter(robots, complex)
+        for scan, pose in robot.scans:
+            nearest = robot.vehicle.nearest_floor if scan.source == CAMERA else 0.0
+            old = self._points.get(scan.source, _Points())
+            self._points[scan.source] = _merged(old, scan, pose, others, nearest)
+        for source, points in self._points.items():
+            lasts = _TOUCH_SECONDS if source == TOUCH else _MEMORY_SECONDS
+            kept = (points.counts > 0) & (points.times > robot.time - lasts)
+            # Floor that a robot stands on is floor.
+            kept &= abs(points.places - robot.pose.place) > 0.9
+            kept &= (abs(points.places[:, None] - others) > _ON_ROBOT_RADII).all(1)
+            self._points[source] = _Points._make(part[kept] for part in points)
+        every, rim = _joined(self._points.values()), _RIM * robot.vehicle.nearest_floor
+        hidden = every.sure & (abs(every.places - robot.pose.place) < rim)
+        self._solids = Solids(every.places, every.places[every.sure], hidden)
+        self._review_at = robot.time + 1
+        return self._solids
+
+
+def _merged(old: _Points, scan: Scan, pose: Pose, robots: np.ndarray, nearest: float) -> _Points:
+    """The `old` points, brought up to date by a scan that can range nothing within `nearest`.
+
+    A point that is found again gives its count to the new one, and half of its range.
+    """
+    ranges, offsets = np.array(scan.ranges), (old.places - pose.place) / pose.facing
+    # Nothing is learnt from behind a robot, where a false point could never be seen through.
+    in_view = _ranges_to((robots - pose.place) / pose.facing, ranges, scan.reach)
+    ranges[ranges > in_view] = np.inf
+    distances, sectors = abs(offsets), (sector_of(offsets) + _BESIDE) % SECTORS
+    rim = _RIM * nearest
+    hidden = old.sure & (distances < rim)
+    shows = hidden & (ranges[sectors] < nearest).any(0)
+    old = old._replace(
+        counts=np.where(shows, _NEAR_COUNT, old.counts),
+        times=np.where(shows, scan.time, old.times),
+        tall=old.tall | shows,
+    )
+    old, ranges = _recalled(old, ranges, sectors, hidden & (ranges[sectors] < rim))
+
+    alike = abs(ranges[sectors] - distances) < _SAME_RADII + _SAME_SHARE * distances
+    counts = np.full(SECTORS, _NEAR_COUNT if scan.source == TOUCH else 1)
+    np.maximum.at(counts, sectors[alike], np.minimum(old.counts[alike.nonzero()[1]] + 1, _MOST))
+    counts[ranges < nearest] = counts[ranges < nearest].clip(max=_NEAR_COUNT)
+    found_again = alike.any(0) & ~hidden
+    earlier = ranges.copy()
+    averaged = found_again & alike[0] & ~old.guessed & (ranges[sectors[0]] >= nearest)
+    earlier[sectors[0, averaged]] = distances[averaged]
+
+    free = np.minimum(np.where(ranges == np.inf, scan.reach, ranges), in_view)
+    # A low thing that has passed under the body's rim is still there.
+    seen_through = (free[sectors[0]] > distances) & (old.tall | ~hidden)
+    # A doubtful one must be found again, wherever the scan looked.
+    seen_through |= (old.counts < _SURE) & ~np.isnan(ranges[sectors[0]])
+    old = old._replace(counts=np.where(found_again, 0, old.counts - seen_through))
+    hit = np.isfinite(ranges)
+    places = pose.place + pose.facing * DIRECTIONS[hit] * (ranges + earlier)[hit] / 2
+    times, guessed = np.full(len(places), scan.time), ranges[hit] < nearest
+    return _joined([old, _Points(places, counts[hit], times, guessed, tall=guessed)])
+
+
+def _recalled(
+    old: _Points, ranges: np.ndarray, sectors: np.ndarray, recalls: np.ndarray
+) -> tuple[_Points, np.ndarray]:
+    """The points and the ranges, less each guess at a hidden foot that was ranged on the way in.
+
+    `recalls` says which of its three `sectors` each point accounts for. A robot could not pass a
+    narrow door if it took both of the posts to be touching it.
+    """
+    known = np.bincount(sectors[recalls], minlength=SECTORS) > 0
+    counts = np.where(old.guessed & known[sectors[0]], 0, old.counts)
+    return old._replace(counts=counts), np.where(known, np.nan, ranges)
+
+
+def _joined(parts: Iterable[_Points]) -> _Points:
+    return _Points._make(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _ranges_to(robots: np.ndarray, ranges: np.ndarray, reach: float) -> np.ndarray:
+    """To the first robot in each sector, of those that are within the scan."""
+    offsets = robots[abs(robots) < ranges.max(where=np.isfinite(ranges), initial=reach)]
+    offsets = offsets[:, None] / DIRECTIONS
+    in_the_way = (abs(offsets.imag) < _ON_ROBOT_RADII) & (offsets.real > 0)
+    return np.asarray(np.where(in_the_way, offsets.real, np.inf).min(0, initial=np.inf))

@@ -1,1 +1,0 @@
-"""Stage 4: the limits within which it cannot touch anything, seen or unseen."""

@@ -1,1 +1,0 @@
-"""Stage 3: the one velocity that the robot wants."""

@@ -1,0 +1,42 @@
+"""The limit that keeps a robot off other robots, whether seen or remembered."""
+
+import cmath
+from dataclasses import dataclass
+
+from controller.belief.belief import Belief
+from controller.belief.bodies import MEMORY_SECONDS
+from controller.limits.limit import closing_speed, free_gap
+from controller.margins import Margins
+from controller.solver import Constraint, along
+
+# The most by which a remembered body's bearing is doubted. More would box the robot in.
+_MOST_DOUBT_RADIANS = 0.2
+
+
+@dataclass
+class BodyLimit:
+    """Takes each body to be where it was last seen, or nearer, since any robot may be held up."""
+
+    margins: Margins
+
+    def constraints(self, belief: Belief) -> list[Constraint]:
+        robot, margins, constraints = belief.robot, self.margins, []
+        vehicle, here, facing = robot.vehicle, robot.pose.place, robot.pose.facing
+        free = free_gap(vehicle, margins)
+        bodies = (*belief.bodies.robots, *belief.bodies.obstacles)
+        # No allowance below takes more than two thirds of a gap.
+        for body in [body for body in bodies if 0 < abs(body.place - here) < 2 + 3 * free]:
+            distance = abs(body.place - here)
+            toward, age = (body.place - here) / facing / distance, robot.time - body.seen_at
+            # It may have come nearer. After longer, it would have arrived if it were coming.
+            moved = age * vehicle.max_speed if 0 < age < MEMORY_SECONDS else 0.0
+            gap = distance - 2 - min(moved, margins.unseen_share * max(body.distance - 2, 0))
+            # Slow wheels carry the robot on whatever it is told now, out of its half of the gap.
+            gap -= 2 * (body.noise + robot.overrun * max(along(robot.motion.velocity, toward), 0.0))
+            if gap < free:
+                # Two robots that run side by side each see the other a little behind where it is.
+                # With one exact normal, both would edge inward until they touched.
+                doubt = cmath.rect(1, min(moved / distance, _MOST_DOUBT_RADIANS))
+                speed = closing_speed(gap, vehicle, margins)
+                constraints += [Constraint(toward * side, speed) for side in (doubt, 1 / doubt)]
+        return constraints

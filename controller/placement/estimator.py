@@ -1,0 +1,166 @@
+"""Estimates where the shape lies, from the teammates in view."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from controller.belief.belief import Belief
+from controller.belief.bodies import Body
+from controller.belief.costmap import Costmap
+from controller.placement import cohesion, fit, room
+from controller.placement.stalls import PATIENCE_SECONDS, StallWatch, tolerance
+from controller.shape import Shape, fade
+
+# The distortion rises from 0 to 1 as the worst edge stretches across this span. Eq. 10's pull has
+# passed its peak by then, and goes on to fall as d⁻³.
+_STRETCH = (1.3, 1.35)
+
+
+class Estimate(NamedTuple):
+    """Where the shape lies. `Placement` describes the fields that are not listed here.
+
+    Attributes:
+        stalled: The teammates in view that have stalled, whose edges are dropped.
+        distortion: From 0 to 1, how far the team is beyond what eq. 10 alone could put right.
+        displaced: Whether the shape lies off the robots: clear of something, or on a stalled one.
+        walled: Whether solids leave no room for the shape where the robots are.
+    """
+
+    slot: complex
+    axis: complex | None = None
+    stalled: frozenset[int] = frozenset()
+    fixed: tuple[Body, ...] = ()
+    distortion: float = 1.0
+    size: float = 1.0
+    displaced: bool = False
+    walled: bool = False
+    no_room: bool = False
+    in_shape: bool = False
+
+
+class ShapeEstimator:
+    """Fits the shape to the teammates in view, and moves it clear of what will not give way.
+
+    A teammate that stands out of its slot for `patience` seconds is taken to have stalled.
+    """
+
+    def __init__(
+        self, shape: Shape, me: int, leader: int | None, patience: float = PATIENCE_SECONDS
+    ) -> None:
+        self._shape, self._me, self._leader = shape, me, leader
+        self._stalls, self._cohesion = StallWatch(patience), cohesion.Cohesion(shape, me)
+        self._misses: dict[int, float] = {}
+        self._estimate: Estimate | None = None
+        self._elapsed, self._search = 0.0, room.RoomSearch()
+
+    def update(self, belief: Belief, velocity: complex) -> Estimate:
+        """`velocity` is that of the whole team."""
+        robot, bodies = belief.robot, belief.bodies
+        self._elapsed += robot.elapsed
+        crowded = len(bodies.teammates) > cohesion.FEW
+        if self._estimate and crowded and self._elapsed < cohesion.PERIOD_SECONDS:
+            return self._estimate._replace(slot=self._estimate.slot + velocity * self._elapsed)
+        here, elapsed, self._elapsed = robot.pose.place, self._elapsed, 0.0
+        scatter = self._cohesion.scatter(bodies, self._misses.values())
+        blamed = self._blamed() if scatter < 1 else {}
+        stalled = self._stalls.update(bodies.teammates, blamed, elapsed)
+        fixed = (*(Body(n, place) for n, place in stalled.items()), *bodies.obstacles)
+        estimate = Estimate(here, fixed=fixed)
+        if bodies.teammates:
+            team, out = {self._me: Body(self._me, here)} | bodies.teammates, frozenset(stalled)
+            for anchor in self._anchors(out):
+                estimate = self._placed(
+                    team, out, fixed, belief.grid.costmap, anchor, scatter, bool(velocity)
+                )
+                if not estimate.no_room:
+                    break
+        no_room = self._search.is_over(estimate.walled, velocity, elapsed)
+        self._estimate = estimate._replace(no_room=no_room)
+        if pull := self._cohesion.pull(here, bodies, scatter):
+            self._estimate = self._estimate._replace(slot=estimate.slot + pull, distortion=1.0)
+        return self._estimate
+
+    def _anchors(self, stalled: frozenset[int]) -> list[int | None]:
+        """The robots to form round, in order of preference. None stands for the team's middle.
+
+        A team forms round its leader. A small one with no leader forms round one stalled robot.
+        """
+        if self._leader is None and len(stalled) == 1 and len(self._shape.slots) <= cohesion.FEW:
+            return [*stalled, None]
+        return [self._leader]
+
+    def _placed(
+        self,
+        team: Mapping[int, Body],
+        stalled: frozenset[int],
+        fixed: tuple[Body, ...],
+        costmap: Costmap | None,
+        anchor: int | None,
+        scatter: float,
+        travelling: bool,
+    ) -> Estimate:
+        slot_of = self._shape.slots
+        # With nobody else to go by, it goes by those that have stalled.
+        stalled = stalled - {anchor} if len(stalled) < len(team) - 1 else frozenset()
+        robots = [robot for robot in team if robot not in stalled]
+        places = np.array([team[robot].place for robot in robots])
+        slots = np.array([slot_of[robot] for robot in robots])
+        pivot = robots.index(anchor) if anchor in robots else None
+        fitted = fit.procrustes(places, slots, self._cohesion.weights(robots, scatter), pivot)
+        self._misses = dict(zip(robots, abs(fitted.places(slots) - places).tolist(), strict=True))
+        arrived = {
+            robot
+            for robot, body in team.items()
+            if abs(fitted.place(slot_of[robot]) - body.place) < 2 * tolerance(body.noise)
+        }
+        walled = not travelling and room.is_walled(fitted, slot_of, arrived, costmap)
+        # Nothing can really be where a robot stands.
+        real = [body for body in fixed if abs(places - body.place).min() > 2]
+        cleared: fit.Transform | None = fitted
+        # A team that is travelling only has to steer round what is fixed.
+        if walled or (real and not travelling):
+            movable = {n: slot_of[n] for n in (slot_of if costmap else team) if n != anchor}
+            held = None if anchor is None else fitted.place(slot_of[anchor])
+            cleared = room.cleared(fitted, movable, real, costmap, held, arrived)
+        chosen = cleared or fitted
+        if (leader := self._leader) is not None and pivot:
+            # It will not give way either. In a tight shape, its neighbours' slots are very near.
+            radius = min(1.0, self._shape.length(self._me, leader) - 1 - 2 * room.GAP_RADII)
+            fixed = (*fixed, Body(leader, team[leader].place, radius=radius))
+        if len(slot_of) > cohesion.FEW:
+            stalled = cohesion.out_of_slot(stalled, team, slot_of, chosen)
+        return Estimate(
+            chosen.place(slot_of[self._me]),
+            chosen.turn,
+            stalled,
+            fixed,
+            self._distortion({robot: team[robot] for robot in robots}),
+            size=float(places.std() / slots.std()),
+            displaced=chosen != fitted or anchor != self._leader,
+            walled=walled,
+            no_room=cleared is None,
+            in_shape=arrived.issuperset(robots),
+        )
+
+    def _blamed(self) -> dict[int, float]:
+        """The misses of the robots that may have stalled.
+
+        A robot that is itself farther out does not blame those that are near their slots.
+        """
+        own = min(self._misses.get(self._me, 0.0), 1.0)
+        return {n: miss for n, miss in self._misses.items() if miss > own and n != self._leader}
+
+    def _distortion(self, team: Mapping[int, Body]) -> float:
+        """A mirrored triangle has all the right lengths, so eq. 10 could never turn it over."""
+        shape = self._shape
+        for i, j, k, height in shape.triangles:
+            if i in team and j in team and k in team:
+                a, b, c = team[i], team[j], team[k]
+                mirrored = ((b.place - a.place).conjugate() * (c.place - a.place)).imag < 0
+                # One that is flat or far away may only seem so.
+                if mirrored and height > 2 * tolerance(max(a.noise, b.noise, c.noise)):
+                    return 1.0
+        edges = [(i, j) for i, j in shape.edges if i in team and j in team]
+        ratios = [abs(team[i].place - team[j].place) / shape.length(i, j) for i, j in edges]
+        return fade(max(ratios), _STRETCH) if ratios else 1.0

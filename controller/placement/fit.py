@@ -1,0 +1,37 @@
+"""Laying the slots over the robots in view.
+
+The fit may shift and turn the slots but not mirror them, so a mirrored, folded or collinear
+team is never at rest under it. Robots that see the same teammates get the same answer, each
+in its own frame.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Transform(NamedTuple):
+    """A shift and a turn: a slot s is at `origin + turn·s`, and `turn` is a unit vector."""
+
+    origin: complex
+    turn: complex
+
+    def place(self, slot: complex) -> complex:
+        return self.origin + self.turn * slot
+
+    def places(self, slots: np.ndarray) -> np.ndarray:
+        return np.asarray(self.origin + self.turn * slots)
+
+
+def procrustes(
+    places: np.ndarray, slots: np.ndarray, weights: np.ndarray, pivot: int | None = None
+) -> Transform:
+    """The best rigid fit in the plane. It turns about the robot at index `pivot`, if given."""
+    if pivot is None:
+        shares = weights / weights.sum()
+        middle, slot_middle = complex(shares @ places), complex(shares @ slots)
+    else:
+        middle, slot_middle = complex(places[pivot]), complex(slots[pivot])
+    turn = complex(np.vdot(slots - slot_middle, weights * (places - middle)))
+    turn = turn / abs(turn) if turn else 1
+    return Transform(middle - turn * slot_middle, turn)

@@ -1,0 +1,38 @@
+"""What the behaviours are told about the shape."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from controller.belief.bodies import Body
+
+
+class Placement(NamedTuple):
+    """Where the shape lies, and how this robot stands to it.
+
+    Attributes:
+        slot: Where this robot should be.
+        axis: The direction of the shape's x axis, or None if no teammate is named.
+        velocity: That of the whole team.
+        teammates: Each one in view, moved on by that velocity since it was seen.
+        partners: The teammates that share an edge with this robot, and have not stalled.
+        fixed: The bodies that will not give way.
+        size: The spread of the robots in view, over that of their slots.
+        braced: Whether the edges to the partners fix this robot's place, and fix it at its slot.
+        assembly_share: From 0 to 1, how far assembly takes the place of eq. 10.
+        behind_solid: Whether a solid blocks the straight way to the slot.
+        no_room: Whether the search for floor on which the shape fits has been given up.
+        in_shape: Whether everyone in view that can move is in its slot.
+    """
+
+    slot: complex
+    axis: complex | None = None
+    velocity: complex = 0j
+    teammates: Mapping[int, Body] = {}
+    partners: Mapping[int, Body] = {}
+    fixed: tuple[Body, ...] = ()
+    size: float = 1.0
+    braced: bool = False
+    assembly_share: float = 0.0
+    behind_solid: bool = False
+    no_room: bool = False
+    in_shape: bool = False

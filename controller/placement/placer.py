@@ -1,0 +1,67 @@
+"""Works out the placement at each step, and how far eq. 10 can be left to drive."""
+
+from collections.abc import Callable
+
+from controller import rigidity
+from controller.belief.belief import Belief
+from controller.placement.estimator import Estimate, ShapeEstimator
+from controller.placement.placement import Placement
+from controller.placement.room import blocks
+from controller.placement.velocity import TeamVelocity
+from controller.shape import Shape, fade
+
+# Where the edges do not fix the shape, assembly fades in as the robot is this far from its slot.
+_LOOSE_RADII = (0.02, 0.15)
+
+
+class Placer:
+    """The default law's placement. Without a `velocity`, the team is taken to stand still."""
+
+    def __init__(
+        self, shape: Shape, me: int, estimator: ShapeEstimator, velocity: TeamVelocity | None
+    ) -> None:
+        self._neighbours, self._loose = sorted(shape.neighbours(me)), rigidity.is_loose(shape)
+        self._estimator, self._velocity = estimator, velocity
+        self._estimate = Estimate(0j)
+
+    def update(self, belief: Belief) -> Placement:
+        here, costmap, last = belief.robot.pose.place, belief.grid.costmap, self._estimate
+        velocity = self._velocity.update(belief, last.axis, last.stalled) if self._velocity else 0j
+        belief = belief._replace(bodies=belief.bodies.carried_on(velocity, belief.robot.time))
+        self._estimate = shape = self._estimator.update(belief, velocity)
+
+        teammates = belief.bodies.teammates
+        usable = (n for n in self._neighbours if n in teammates and n not in shape.stalled)
+        partners = {robot: teammates[robot] for robot in usable}
+        braced = len(partners) == len(self._neighbours) and not (self._loose or shape.displaced)
+        behind_solid = bool(costmap and costmap.blocks(here, shape.slot))
+        way = shape.slot - here
+        share = max(shape.distortion, 0.0 if braced else fade(abs(way), _LOOSE_RADII))
+        if not partners or behind_solid or any(blocks(way, b.shifted(-here)) for b in shape.fixed):
+            share = 1.0
+        return Placement(
+            shape.slot,
+            shape.axis,
+            velocity,
+            teammates,
+            partners,
+            shape.fixed,
+            shape.size,
+            braced,
+            share,
+            behind_solid,
+            shape.no_room,
+            shape.in_shape,
+        )
+
+
+def edges_only(shape: Shape, me: int) -> Callable[[Belief], Placement]:
+    """The placement for eq. 10 alone, which needs only the robot's neighbours."""
+    neighbours = shape.neighbours(me)
+
+    def place(belief: Belief) -> Placement:
+        teammates = belief.bodies.teammates
+        partners = {robot: teammates[robot] for robot in neighbours if robot in teammates}
+        return Placement(belief.robot.pose.place, teammates=teammates, partners=partners)
+
+    return place

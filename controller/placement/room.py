@@ -1,0 +1,120 @@
+"""What will not move, and moving the whole shape clear of it."""
+
+from collections.abc import Container, Mapping, Sequence
+from functools import cache
+
+import numpy as np
+
+from controller.belief.bodies import Body
+from controller.belief.costmap import Costmap
+from controller.placement.fit import Transform
+
+# A robot keeps this gap, in radii, from what will not move. It is just outside the barrier's.
+GAP_RADII = 0.25
+# The moves that are tried, in radii, least first. They start finely, so that robots that see
+# things a little differently choose nearly alike.
+_STEPS = 0.02 * 1.15 ** np.arange(46)
+_WAYS = np.exp(2j * np.pi * np.arange(16) / 16)
+_SHIFTS = np.outer(_STEPS, _WAYS).ravel()
+# A clockwise turn is tried later than the same turn the other way, so that they seldom tie.
+_TURNS = np.exp(1j * np.outer(_STEPS, [1 / 4, -1 / 6]).ravel())
+_COARSE_TURNS = np.exp(2j * np.pi * np.arange(1, 24) / 24)
+# They are tried in batches that end here, since one of the first few usually does.
+_BATCHES = (400, 1200)
+# A slot needs this many radii beyond the standoff from a solid, for the noise in a scan.
+_FIT_RADII = 0.2
+# A robot gives up once the shape has lacked room for this long, which is twice what a dozen take
+# in an aisle. It tries again when there has been room for the second figure.
+_TRYING_SECONDS, _AGAIN_SECONDS = 45.0, 10.0
+
+
+def clearance(body: Body) -> float:
+    """The distance from a fixed body's centre to that of a robot that passes it."""
+    return body.radius + 1 + GAP_RADII
+
+
+def blocks(goal: complex, body: Body) -> bool:
+    """Whether the straight way from the origin to the goal comes within the body's clearance."""
+    along = (body.place / goal).real if goal else 0.0
+    return along > 0 and abs(body.place - min(along, 1) * goal) < clearance(body)
+
+
+class RoomSearch:
+    """Floor that is out of sight counts as free, so in a small room a team would roam for ever."""
+
+    def __init__(self) -> None:
+        self._tried_for = 0.0
+
+    def is_over(self, walled: bool, velocity: complex, elapsed: float) -> bool:
+        """A team that travels starts afresh."""
+        tried_for = 0.0 if velocity else self._tried_for + (elapsed if walled else -elapsed)
+        self._tried_for = max(0.0, min(tried_for, _TRYING_SECONDS + _AGAIN_SECONDS))
+        return self._tried_for > _TRYING_SECONDS
+
+
+def is_walled(
+    fit: Transform, slots: Mapping[int, complex], arrived: Container[int], costmap: Costmap | None
+) -> bool:
+    """There is room where a robot has `arrived`, so a noisy scan cannot shift a formed team."""
+    vacant = np.array([slot for robot, slot in slots.items() if robot not in arrived])
+    return costmap is not None and bool((costmap.room(fit.places(vacant)) <= _FIT_RADII).any())
+
+
+def cleared(
+    fit: Transform,
+    slots: Mapping[int, complex],
+    fixed: Sequence[Body],
+    costmap: Costmap | None,
+    pivot: complex | None,
+    arrived: Container[int] = (),
+) -> Transform | None:
+    """The placement nearest the `fit` in which no slot is on a solid, or on anything `fixed`.
+
+    With a `pivot` it may only turn. None means that the floor has no room for the shape.
+    """
+    places = fit.places(np.array(list(slots.values())))
+    centres = np.array([each.place for each in fixed], complex)
+    needed = np.array([[clearance(each) * (each.id != robot) for each in fixed] for robot in slots])
+
+    def is_clear(tried: np.ndarray) -> np.ndarray:
+        return np.asarray((abs(tried[..., None] - centres) >= needed).all((-1, -2)))
+
+    fits = not is_walled(fit, slots, arrived, costmap)
+    if fits and is_clear(places):
+        return fit
+    middle = places.mean() if pivot is None else pivot
+    turns, shifts = _moves(round(float(places.std()))) if pivot is None else (_TURNS, 0 * _TURNS)
+    shifts = middle * (1 - turns) + fit.turn * shifts
+    options = _with_room(costmap, places, turns, shifts) if costmap else np.arange(len(turns))
+    for batch in np.split(options, _BATCHES):
+        if (clear := is_clear(turns[batch, None] * places + shifts[batch, None])).any():
+            turn, shift = (complex(each[batch[clear.argmax()]]) for each in (turns, shifts))
+            return Transform(turn * fit.origin + shift, turn * fit.turn)
+    return fit if fits else None
+
+
+def _with_room(
+    costmap: Costmap, places: np.ndarray, turns: np.ndarray, shifts: np.ndarray
+) -> np.ndarray:
+    """The indices of the moves that leave every slot room. The tightest slots rule out most."""
+    left = np.arange(len(turns))
+    for place in places[costmap.room(places).argsort()]:
+        left = left[costmap.room(turns[left] * place + shifts[left]) > _FIT_RADII]
+        if not len(left):
+            break
+    return left
+
+
+@cache
+def _moves(spread: int) -> tuple[np.ndarray, np.ndarray]:
+    """Turns about the middle and shifts, by how far they move a shape of this size, least first."""
+    coarse = np.outer(_STEPS[21::3], _WAYS).ravel()
+    turns = np.r_[np.ones_like(_SHIFTS), _TURNS, _COARSE_TURNS.repeat(len(coarse))]
+    shifts = np.r_[_SHIFTS, 0 * _TURNS, np.tile(coarse, len(_COARSE_TURNS))]
+    angles = np.angle(turns)
+    order = (
+        np.hypot(abs(shifts), (spread + 1) * (abs(angles) - angles / 5))
+        .round(6)
+        .argsort(kind="stable")
+    )
+    return turns[order], shifts[order]

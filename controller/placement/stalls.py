@@ -1,0 +1,68 @@
+"""Noticing teammates that have stopped for good, so that the rest can keep their own slots.
+
+A working robot that is out of its slot moves. One that stands there has stalled.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from controller.belief.bodies import Body
+
+# That is longer than it takes to turn on the spot and set off.
+PATIENCE_SECONDS = 3.0
+# A robot has moved, or is out of its slot, by more than this many radii, besides the noise.
+_TOLERANCE_RADII = 0.1
+# Places are smoothed over about six frames.
+_SMOOTHING_SECONDS = 0.4
+
+
+def tolerance(noise: float) -> float:
+    """How far a robot's measured place may be from the true one."""
+    return _TOLERANCE_RADII + 1.5 * noise
+
+
+@dataclass(slots=True)
+class _Watch:
+    """A robot's smoothed `place`, where it has stood and for how long, and how long out of slot."""
+
+    place: complex
+    stand: complex
+    standing_for: float = 0.0
+    out_for: float = 0.0
+    stalled: bool = False
+
+
+class StallWatch:
+    def __init__(self, patience: float = PATIENCE_SECONDS) -> None:
+        self._patience = patience
+        self._watches: dict[int, _Watch] = {}
+
+    def update(
+        self, bodies: Mapping[int, Body], misses: Mapping[int, float], elapsed: float
+    ) -> dict[int, complex]:
+        """The places of the robots in view that have stalled. Each stays so until it moves.
+
+        `misses` are the distances from their slots of those that may be blamed.
+        """
+        watches = {robot: self._followed(robot, bodies[robot], elapsed) for robot in bodies}
+        for robot, watch in watches.items():
+            out = not watch.stalled and misses.get(robot, 0) > tolerance(bodies[robot].noise)
+            watch.out_for = max(0.0, watch.out_for + (elapsed if out else -elapsed))
+        if suspects := [robot for robot in watches if watches[robot].out_for > self._patience]:
+            # One at a time, since the others may be out only because of it.
+            watches[
+                max(suspects, key=lambda n: (watches[n].standing_for, misses[n]))
+            ].stalled = True
+            for watch in watches.values():
+                watch.out_for = min(watch.out_for, self._patience / 2)
+        return {robot: watch.place for robot, watch in watches.items() if watch.stalled}
+
+    def _followed(self, robot: int, body: Body, elapsed: float) -> _Watch:
+        if robot not in self._watches:
+            self._watches[robot] = _Watch(body.place, body.place)
+        watch = self._watches[robot]
+        watch.place += (body.place - watch.place) * elapsed / (_SMOOTHING_SECONDS + elapsed)
+        watch.standing_for += elapsed
+        if abs(watch.place - watch.stand) > 2 * tolerance(body.noise):
+            watch = self._watches[robot] = _Watch(watch.place, watch.place)
+        return watch

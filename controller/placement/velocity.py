@@ -1,0 +1,62 @@
+"""Estimates the velocity of a team that follows a leader."""
+
+import cmath
+from collections.abc import Container
+
+from controller.belief.belief import Belief
+from controller.belief.bodies import VELOCITY_SECONDS
+from controller.leader import Leader
+from controller.shape import Shape
+
+# Slower than this, in radii per second, a leader's apparent motion is noise.
+_STANDING_RADII_PER_SECOND = 0.08
+# Within this range a robot's velocity is steady enough to copy.
+_STEADY_RADII = 9.0
+# The shape turns by this share of its error each second, which is slower than velocities are
+# measured.
+_TURN_GAIN = 0.7
+# Within this angle of a half turn, the shape turns counter-clockwise.
+_TIE_RADIANS = 0.35
+
+
+class TeamVelocity:
+    """The velocity that a follower feeds forward.
+
+    It copies the leader where it can. Farther back, it copies robots that are nearer the leader, so
+    that no two copy each other.
+    """
+
+    def __init__(self, shape: Shape, me: int, leader: Leader) -> None:
+        self._leader, own = leader, shape.length(me, leader.id)
+        self._copied = [
+            robot
+            for robot in shape.ids
+            if shape.length(robot, leader.id) < 0.99 * own
+            and (shape.length(me, robot) <= _STEADY_RADII or robot in shape.neighbours(me))
+        ]
+        self._farthest = max(shape.length(robot, leader.id) for robot in shape.ids)
+
+    def update(self, belief: Belief, axis: complex | None, stalled: Container[int]) -> complex:
+        """`axis` and `stalled` are from the last step's estimate of the shape."""
+        robot, teammates = belief.robot, belief.bodies.teammates
+        copied = (teammates[n] for n in self._copied if n in teammates)
+        usable = {body.id: body for body in copied if not body.partial}
+        seen = (
+            [usable[self._leader.id]]
+            if self._leader.id in usable
+            else [body for name, body in usable.items() if name not in stalled]
+        )
+        if not seen:
+            return 0j
+        velocity = sum(each.velocity for each in seen) / len(seen)
+        noise = max(each.noise for each in seen) / VELOCITY_SECONDS
+        if abs(velocity) < max(_STANDING_RADII_PER_SECOND, 1.5 * noise):
+            return 0j
+        if self._leader.align and axis:
+            behind = robot.pose.place - sum(each.place for each in seen) / len(seen)
+            # If the leader backs straight up, all must choose to go round the same way.
+            angle = cmath.phase(velocity / axis * cmath.rect(1, -_TIE_RADIANS)) + _TIE_RADIANS
+            # The outermost robot keeps half of its speed for travelling.
+            most = robot.vehicle.max_speed / 2 / self._farthest
+            velocity += 1j * behind * max(-most, min(most, _TURN_GAIN * angle))
+        return velocity

@@ -1,1 +1,0 @@
-"""Stage 5: a twist that the wheels can make."""
