@@ -14,7 +14,7 @@ ROS := ros-rclpy ros-geometry-msgs ros-nav-msgs ros-sensor-msgs ros-rmw-fastrtps
 demo: .venv/installed
 	$(BIN)/diskform sim rectangle --sensor camera --out out/demo
 	$(BIN)/diskform sim shapes --sensor bearings --at 15:shape=line --at 30:shape=ring --out out/demo/shapes
-	$(BIN)/diskform sim convoy --sensor bearings --map door --out out/demo/door
+	$(BIN)/diskform sim trip --sensor bearings --map office --at 19:person=2.2,-1.4,2.2,1.7 --out out/demo/trip
 
 test: .venv/installed-dev
 	$(BIN)/pytest $(PARALLEL) -m "not long"

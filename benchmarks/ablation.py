@@ -17,7 +17,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks import FIRST_SEED, events, formation, holding, maps, ribbon, unseen, walls
+from benchmarks import FIRST_SEED, events, formation, holding, journeys, maps, ribbon, unseen, walls
 from controller.behaviours import avoidance
 from controller.placement import room
 from controller.situation import Phase
@@ -118,6 +118,22 @@ def passing_a_door(seed: int) -> Outcome:
     return Outcome(driven > 0.9 and world.least_gap > 0, 1000 * driven)
 
 
+def arriving(trip: Callable[[int], Run], seed: int) -> Outcome:
+    run = trip(seed)
+    return Outcome(run.succeeded, (run.succeeded and run.formed_at) or math.inf)
+
+
+def keeping_together(seed: int) -> Outcome:
+    run = journeys.with_a_stalled_follower(seed)
+    apart = float(abs(run.places - run.places[:, :1]).max())
+    return Outcome(run.succeeded and apart < 2, apart)
+
+
+def among_people(seed: int) -> Outcome:
+    run = journeys.across_a_walkers_path(seed)
+    return Outcome(run.succeeded, 1000 * journeys.nearest_approach_to_people(run))
+
+
 _WIDE = "arena, a ring of 5 with sides of 9 radii"
 
 
@@ -154,6 +170,21 @@ _VACANT = "rectangle, `5:lift=2`, driven from 42 s to 55 s"
 _STOPPED = "wedge, `18:stop=2`"
 _CROWDED, _SLOW = "lattice30, least gap", "hexagon, `ros_arduino_bridge`, least gap"
 _SETTLED = "hexagon, `create2`, final error"
+_TWENTY = "twenty robots, through a door and back"
+_STRAGGLER = "a follower stalls, greatest distance from the leader"
+_APPROACH = "people cross the way, least gap while closing on one"
+_TRIPS = {
+    "a route across open floor": journeys.across_open_floor,
+    "a dead end": journeys.out_of_a_dead_end,
+    "a narrow gap beside a wide one": journeys.past_a_narrow_gap,
+    "stalled followers block a door": journeys.at_a_door_that_followers_block,
+    "two stalled followers are in the way": journeys.past_stalled_followers,
+    "six robots, a door 5 radii wide": journeys.through_a_door,
+    "the leader turns back in a corridor": journeys.back_down_a_corridor,
+    "a follower is left behind a wall": journeys.out_of_a_followers_sight,
+    "a follower is left far behind": journeys.far_beyond_a_followers_sight,
+    "a forward camera faces away from its team": journeys.with_a_leader_that_faces_away,
+}
 CASES = {
     **{
         name: Case(count, "{:.1f} s", partial(forming, name))
@@ -191,6 +222,10 @@ CASES = {
         name: Case(count, "{:.1f} s", partial(forming_on_map, name))
         for name, count in {"corridor": 10, _WIDE: 10, "door": 4}.items()
     },
+    **{name: Case(4, "{:.1f} s", partial(arriving, trip)) for name, trip in _TRIPS.items()},
+    _TWENTY: Case(2, "{:.0f} s", partial(arriving, journeys.twenty_there_and_back)),
+    _STRAGGLER: Case(4, "{:.1f} m", keeping_together),
+    _APPROACH: Case(4, "{:.0f} mm", among_people),
     _AT_REST: Case(6, "{:.0f} mm", partial(staying, partial(_on_map, "arena", seconds=60), 25)),
     _VACANT: Case(6, "{:.0f} mm", partial(staying, _with_a_vacant_slot, 42)),
     _NO_ROOM: Case(2, "{:.0f} mm", partial(staying, walls.in_too_small_a_room, 50)),
@@ -284,6 +319,58 @@ RULES: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "Giving up on finding room": (_NO_ROOM, {"placement.room._TRYING_SECONDS": math.inf}),
     "Routing round solids": ("door", {"belief.costmap.Costmap.blocks": lambda *_: False}),
+    "Cutting a plan's corners": (
+        "a route across open floor",
+        {"belief.planner.Plan.aim": lambda plan, here, least: plan.path(here, least)[0][-1]},
+    ),
+    "Keeping solid cells for long": ("a dead end", {"belief.grid._MEMORY_SECONDS": 0.3}),
+    "Preferring wide gaps": (
+        "a narrow gap beside a wide one",
+        {"belief.planner._COSTS": ((3.5, 0.0), (1.5, 1000.0))},
+    ),
+    "Closing a way that holds the leader up": (
+        "stalled followers block a door",
+        {"behaviours.navigate._CLOSED_SECONDS": 0},
+    ),
+    "Planning round stalled robots": (
+        "two stalled followers are in the way",
+        {"belief.planner._STANDING_COST": 0},
+    ),
+    "Waiting for stragglers": (_STRAGGLER, {"placement.stragglers.Stragglers.pace": lambda *_: 1}),
+    "Looking back while waiting": (
+        "a forward camera faces away from its team",
+        {"behaviours.search.Spin": lambda _: None},
+    ),
+    "Pursuing a guide": (
+        "six robots, a door 5 radii wide",
+        {"behaviours.pursue.Pursue.apply": _unchanged},
+    ),
+    "Taking turns": (
+        "six robots, a door 5 radii wide",
+        {"behaviours.pursue.Pursue._in_turn": lambda _, move, *__: move},
+    ),
+    "Backing away from a guide": (
+        "the leader turns back in a corridor",
+        {"behaviours.pursue._GUIDE_RADII": 2.0},
+    ),
+    "Going to where a guide was last seen": (
+        "a follower is left behind a wall",
+        {"placement.guide.LostTeammates.update": lambda *_: {}},
+    ),
+    "Following on from there": (
+        "a follower is left far behind",
+        {"placement.guide._onward": lambda *_: None},
+    ),
+    "Copying nobody once the leader stands": (
+        _TWENTY,
+        {"placement.velocity._PARKED_SECONDS": math.inf},
+    ),
+    "Telling people from solids": (
+        _APPROACH,
+        {"belief.people.PeopleTracker.update": lambda *_: []},
+    ),
+    "Leaving room for people": (_APPROACH, {"limits.people._ROOM": 0}),
+    "Allowing for a person's next steps": (_APPROACH, {"limits.people._AHEAD_SECONDS": [0]}),
     "Favouring the middle slots": ("lattice of 100", {"placement.cohesion._CORE_RADII": math.inf}),
     "Gathering": ("lattice of 100", {"placement.cohesion._PULL": 0}),
     "More room in a crowd": ("lattice of 100", {"behaviours.avoidance._EXTRA_CLEARANCE_RADII": 0}),

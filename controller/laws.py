@@ -1,6 +1,7 @@
 """The control laws. Each is a list of behaviours and a list of limits, which step.py runs."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from controller import law
@@ -9,15 +10,18 @@ from controller.behaviours.assemble import Assemble
 from controller.behaviours.behaviour import Behaviour
 from controller.behaviours.follow import Follow
 from controller.behaviours.hold import Gradient, Hold, delay_gain
-from controller.behaviours.lead import Lead
+from controller.behaviours.lead import MakeMoves, Steer
 from controller.behaviours.look import FaceNeighbours, Look
+from controller.behaviours.navigate import Navigate
+from controller.behaviours.pursue import Pursue
 from controller.behaviours.rest import DeadBand, Rest
-from controller.behaviours.search import Search
+from controller.behaviours.search import LookBack, Search
 from controller.behaviours.supplied import BareLaw, Memoryless, Rule, Supplied
 from controller.belief.belief import Belief, BeliefFilter
 from controller.leader import Leader
 from controller.limits.bodies import BodyLimit
 from controller.limits.limit import Limit
+from controller.limits.people import PeopleLimit
 from controller.limits.solids import SolidLimit
 from controller.limits.unseen import UnseenLimit
 from controller.margins import DEFAULT_MARGINS, Margins
@@ -25,6 +29,7 @@ from controller.placement.estimator import ShapeEstimator
 from controller.placement.placement import Placement
 from controller.placement.placer import Placer, edges_only
 from controller.placement.stalls import PATIENCE_SECONDS
+from controller.placement.travel import FollowerPlacer, LeaderPlacer
 from controller.placement.velocity import TeamVelocity
 from controller.shape import Shape
 from controller.situation import Controller, Phase, Vehicle
@@ -69,14 +74,17 @@ def assisted(
 ) -> Controller:
     """The default law. A leader's progress carries over a change of shape."""
     look = Look(limits := _barrier(margins))
-    leading = [Lead(leader.moves)] if leader and leader.id == me else []
+    leading = _leader(leader, vehicle) if leader and leader.id == me else []
+    travel = leader and (LeaderPlacer(leader) if leading else FollowerPlacer(me, leader))
 
     def stack(shape: Shape, gain: float) -> Stack:
-        shape = shape.in_radii
-        behaviours = leading or _follower(shape, gain, me, vehicle, margins)
-        return Stack(_placer(shape, me, vehicle, leader).update, [*behaviours, look], limits)
+        placer = _placer(shape := shape.in_radii, me, vehicle, leader)
+        place = partial(travel.update, shape, placer) if travel else placer.update
+        return Stack(
+            place, [*(leading or _follower(shape, gain, me, vehicle, margins)), look], limits
+        )
 
-    return _controller(shapes, vehicle, stack, spinning=bool(vehicle.sight))
+    return _controller(shapes, vehicle, stack, bool(vehicle.sight))
 
 
 def supplied(rule: Rule, vehicle: Vehicle, radius: float, margins: Margins | None) -> Controller:
@@ -111,11 +119,18 @@ def _follower(
         Rest(shape, me, margins, dead_band),
         FaceNeighbours(shape, me),
         Search(),
+        Pursue(me),
     ]
 
 
+def _leader(leader: Leader, vehicle: Vehicle) -> list[Behaviour]:
+    navigate = Navigate(leader.route, leader.speed_with(vehicle.max_speed))
+    journey: list[Behaviour] = [MakeMoves(leader.moves), navigate]
+    return [*([LookBack(journey)] if vehicle.sight else journey), Steer()]
+
+
 def _barrier(margins: Margins) -> list[Limit]:
-    return [BodyLimit(margins), SolidLimit(margins), UnseenLimit(margins)]
+    return [BodyLimit(margins), PeopleLimit(margins), SolidLimit(margins), UnseenLimit(margins)]
 
 
 def _placer(shape: Shape, me: int, vehicle: Vehicle, leader: Leader | None) -> Placer:

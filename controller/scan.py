@@ -49,9 +49,8 @@ class Scan(NamedTuple):
 
         The `robots` are the places of the teammates in view, which hide what is behind them.
         """
-        ranges, offsets = np.array(self.ranges), robots[:, None] / DIRECTIONS
-        hiding = (abs(offsets.imag) < radius) & (offsets.real > 0) & (offsets.real < self.reach)
-        return np.asarray(np.isnan(ranges) | (np.isinf(ranges) & hiding.any(0)))
+        ranges, hidden = np.array(self.ranges), ranges_to_disks(robots, radius) < self.reach
+        return np.asarray(np.isnan(ranges) | (np.isinf(ranges) & hidden))
 
     @property
     def places(self) -> np.ndarray:
@@ -70,3 +69,10 @@ class Scan(NamedTuple):
 
 def sector_of(places: np.ndarray) -> np.ndarray:
     return np.asarray(np.rint(np.angle(places) / SECTOR_RADIANS).astype(int) % SECTORS)
+
+
+def ranges_to_disks(places: np.ndarray, radius: float) -> np.ndarray:
+    """For each sector, how far along it the nearest of these disks lies, or infinity."""
+    offsets = places[:, None] / DIRECTIONS
+    in_the_way = (abs(offsets.imag) < radius) & (offsets.real > 0)
+    return np.asarray(np.where(in_the_way, offsets.real, np.inf).min(0, initial=np.inf))

@@ -22,6 +22,9 @@ class Phase(StrEnum):
     LEAD = "lead"
     STOP = "stop"
     CUSTOM = "custom"
+    PURSUE = "pursue"
+    WAIT = "wait"
+    BLOCKED = "blocked"
 
 
 class Pose(NamedTuple):
@@ -67,7 +70,8 @@ class Situation(NamedTuple):
 
     `shape` is the name of the shape to take. A robot that is `halted` is waiting for Resume.
     `scans` are those that came in this step, from any source. A robot `was_stopped` if its last
-    command was overridden, for whatever reason.
+    command was overridden, for whatever reason. `goal` is the last place to which an operator sent
+    the leader, in the odometry's frame.
     """
 
     time: float
@@ -79,6 +83,7 @@ class Situation(NamedTuple):
     halted: bool = False
     scans: Sequence[Scan] = ()
     was_stopped: bool = False
+    goal: complex | None = None
 
 
 class Command(NamedTuple):

@@ -101,10 +101,9 @@ def operate(
         # Only while it starts, since the caller may catch KeyboardInterrupt within its block.
         with ctrl_c_interrupts():
             control = ControlLaw.tuned(team, robot.vehicle(team), chosen_law(law, barrier))
-            controller = control.controller(robot.id_in(team))
             operator = OperatorInput(time, SavedOrders(robot.path))
             running = stack.enter_context(
-                operation.operate(team, _with(robot, driver), controller, operator)
+                operation.operate(team, _with(robot, driver), control, operator)
             )
         yield running
 

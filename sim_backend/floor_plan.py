@@ -2,18 +2,22 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from sim_backend.walker import LEG_RADIUS
 from vision.compiled import Complexes, compiled
 from vision.numerics import turned
 
 WALL_HEIGHT = 1.0
 # The side of the carton that the event `box` puts down, which is a cube. In metres.
 CARTON_SIDE = 0.3
+# A leg is drawn as a post with these corners, which run clockwise.
+_LEG = LEG_RADIUS * np.exp(-2j * np.pi * np.arange(8) / 8)
 
 
 class Profile(NamedTuple):
@@ -36,12 +40,13 @@ class Profile(NamedTuple):
 class FloorPlan:
     """Each side runs from its start to its end, in metres, with the solid on its right.
 
-    The last four sides for each of the `cartons` are theirs.
+    The sides of the `cartons` come after those of the walls, and those of people's `legs` are last.
     """
 
     starts: np.ndarray = field(default_factory=lambda: np.zeros(0, complex))
     ends: np.ndarray = field(default_factory=lambda: np.zeros(0, complex))
     cartons: int = 0
+    legs: int = 0
 
     @classmethod
     def of_grid(cls, occupied: np.ndarray, origin: complex, step: complex) -> "FloorPlan":
@@ -66,10 +71,18 @@ class FloorPlan:
         starts, ends = np.r_[self.starts, corners], np.r_[self.ends, np.roll(corners, -1)]
         return FloorPlan(starts, ends, self.cartons + 1)
 
+    def with_legs(self, centres: Sequence[complex]) -> "FloorPlan":
+        corners = np.add.outer(centres, _LEG)
+        starts, ends = corners.ravel(), np.roll(corners, -1, 1).ravel()
+        return FloorPlan(
+            np.r_[self.starts, starts], np.r_[self.ends, ends], self.cartons, len(centres)
+        )
+
     @cached_property
-    def is_carton(self) -> np.ndarray:
-        """For each side."""
-        return np.arange(len(self.starts)) >= len(self.starts) - 4 * self.cartons
+    def kinds(self) -> np.ndarray:
+        """For each side: 0 for a wall's, 1 for a carton's and 2 for a leg's."""
+        cartons, legs = 4 * self.cartons, len(_LEG) * self.legs
+        return np.repeat([0, 1, 2], [len(self.starts) - cartons - legs, cartons, legs])
 
     def distance(self, place: complex) -> float:
         """To the nearest solid, or zero from within one."""
@@ -103,7 +116,8 @@ def _first_met(
     for side in range(len(starts)):
         near, far = (starts[side] - place) * turn, (ends[side] - place) * turn
         across = (far - near).conjugate()
-        if (near * across).imag < 0:
+        # A side that is edge on, but for rounding, would be met at any range at all.
+        if (near * across).imag < -1e-9:
             begins, spans = cmath.phase(near), cmath.phase(far * near.conjugate())
             first = math.ceil(begins / step - 1e-9)
             way = turned(first * step)

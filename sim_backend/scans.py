@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from controller.scan import DIRECTIONS, LIDAR, SECTOR_RADIANS, SECTORS, Scan
+from controller.scan import DIRECTIONS, LIDAR, SECTOR_RADIANS, SECTORS, Scan, ranges_to_disks
 from sim_backend.floor_plan import FloorPlan
 from sim_backend.shutter import Capture
 from sim_backend.world import State, World
@@ -99,10 +99,9 @@ class ScanSensor:
     def _seen(self, capture: Capture) -> np.ndarray:
         """The true ranges, but for those that are behind a robot."""
         me, ranges = capture.me, true_ranges(capture.plan, capture.me)
-        others = np.array([state.place - me.place for state in capture.others])[:, None]
-        others = others / (DIRECTIONS * np.exp(1j * me.heading))
-        hidden = (abs(others.imag) < self._radius) & (others.real > 0) & (others.real < ranges)
-        return np.where(hidden.any(0), np.inf, ranges)
+        others = np.array([state.place - me.place for state in capture.others])
+        in_view = ranges_to_disks(others / np.exp(1j * me.heading), self._radius)
+        return np.where(in_view < ranges, np.inf, ranges)
 
 
 class SimLidar:
@@ -117,6 +116,6 @@ class SimLidar:
         if now < self._due:
             return None
         self._due = now + _LIDAR_PERIOD
-        ranges = true_ranges(self._world.plan, self._world.machines[self._me].state)
+        ranges = true_ranges(self._world.visible_plan, self._world.machines[self._me].state)
         noisy = ranges + _LIDAR_SIGMA * self._rng.standard_normal(SECTORS)
         return Scan.of(now, np.where(ranges < _LIDAR_REACH, noisy, np.nan), 0.0, LIDAR)

@@ -76,4 +76,5 @@ class Shutter:
         machine = self._world.machines[self._me]
         robots = robots or self._world.states()
         blind = self.covered or machine.lifted
-        return Capture(self.now, machine.state, robots, blind, self._world.light, self._world.plan)
+        light, plan = self._world.light, self._world.visible_plan
+        return Capture(self.now, machine.state, robots, blind, light, plan)

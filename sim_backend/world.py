@@ -12,6 +12,8 @@ from firmware_bridge.kinematics import Kinematics
 from sim_backend.boards.board import MotorBoard
 from sim_backend.floor_plan import OPEN_FLOOR, FloorPlan
 from sim_backend.mast import Mast
+from sim_backend.walker import RADIUS as PERSON_RADIUS
+from sim_backend.walker import Walker
 
 _TRIES_PER_PLACE = 300
 
@@ -59,7 +61,7 @@ class World:
     """Bodies pass through each other, and through the `plan`'s solids.
 
     A contact shows as a `least_gap` of zero or less. `touch` is the first robot to meet a solid,
-    and when.
+    and when; `person_touch` is the same for a person. The `walkers` are by their numbers.
     `light` is a factor on the room's own. `latest` is `states` as of the last `advance`.
     """
 
@@ -70,12 +72,28 @@ class World:
         self.time, self.light = 0.0, 1.0
         self.least_gap = math.inf
         self.touch: tuple[int, float] | None = None
+        self.person_touch: tuple[int, float] | None = None
+        self.walkers: dict[int, Walker] = {}
+        self._visible: tuple[float, FloorPlan, FloorPlan] = math.nan, plan, plan
         self.latest: list[State] = []
         self._measured: dict[int, tuple[FloorPlan, complex, float]] = {}
 
     def states(self) -> list[State]:
         """The robots that are on the floor."""
         return [machine.state for machine in self.machines.values() if not machine.lifted]
+
+    @property
+    def people(self) -> dict[int, complex]:
+        """The place of each walker who is on the floor."""
+        return {number: each.place for number, each in self.walkers.items() if each.present}
+
+    @property
+    def visible_plan(self) -> FloorPlan:
+        """The plan as a camera or a lidar sees it now, with people's legs."""
+        legs = [leg for each in self.walkers.values() if each.present for leg in each.legs]
+        if legs and self._visible[:2] != (self.time, self.plan):
+            self._visible = self.time, self.plan, self.plan.with_legs(legs)
+        return self._visible[2] if legs else self.plan
 
     def advance(self, seconds: float) -> None:
         self.time += seconds
@@ -91,6 +109,15 @@ class World:
         self.least_gap = min(self.least_gap, nearest - 2 * self.radius)
         for state in self.latest if self.plan else ():
             self._measure_gap(state)
+        for walker in (each for each in self.walkers.values() if not each.gone):
+            self._walk(walker, seconds, places)
+
+    def _walk(self, walker: Walker, seconds: float, places: np.ndarray) -> None:
+        walker.advance(seconds, places, self.radius)
+        if walker.present and len(gaps := abs(places - walker.place) - self.radius - PERSON_RADIUS):
+            self.least_gap = min(self.least_gap, float(gaps.min()))
+            if gaps.min() <= 0 and self.person_touch is None:
+                self.person_touch = self.latest[gaps.argmin()].id, self.time
 
     def _measure_gap(self, state: State) -> None:
         """To the solids, but only if the robot has moved far enough for it to be the least."""

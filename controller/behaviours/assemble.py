@@ -29,7 +29,7 @@ class Assemble:
     def __init__(self, shape: Shape, me: int, margins: Margins, whole_way: bool = False) -> None:
         self._clearance = clearance_in(shape, me, margins)
         self._longest = math.inf if whole_way else _LONGEST_WAY_RADII
-        self._gain: Callable[[RobotState], float] = (lambda _: 1.0) if whole_way else _gain
+        self._gain: Callable[[RobotState], float] = (lambda _: 1.0) if whole_way else approach_gain
 
     def apply(self, setpoint: Setpoint, belief: Belief, placement: Placement) -> Setpoint:
         here, others = belief.robot.pose.place, passers(belief, placement)
@@ -47,5 +47,6 @@ class Assemble:
         return setpoint.plus(self._gain(belief.robot) * move, phase)
 
 
-def _gain(robot: RobotState) -> float:
+def approach_gain(robot: RobotState) -> float:
+    """The speed that is asked for, for each radius that is left to go."""
     return _GAIN_DELAY / robot.vehicle.delay

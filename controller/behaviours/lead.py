@@ -9,37 +9,51 @@ from controller.situation import Phase, Twist
 from controller.solver import Setpoint
 from controller.wheels import drivable, limited
 
-# The leader waits this long in shape before its first move, so that the others settle too.
-_SETTLING_SECONDS = 2.0
+
+class Steer:
+    """Replaces the setpoint with the operator's twist, while there is one."""
+
+    def apply(self, setpoint: Setpoint, belief: Belief, placement: Placement) -> Setpoint:
+        robot = belief.robot
+        if (twist := robot.situation.lead) is None:
+            return setpoint
+        velocity = twist.velocity / robot.radius * robot.pose.facing
+        return Setpoint(velocity, Phase.LEAD if any(twist) else Phase.REST, twist.turn)
 
 
-class Lead:
-    """Goes where the operator says, or else makes the `moves` once the team is in shape.
+class MakeMoves:
+    """Makes the leader's timed `moves`, unless it has been sent to a place.
 
     If the leader is slowed, the moves' clock and their turning slow by the same share, so that it
     keeps to their path.
     """
 
     def __init__(self, moves: Sequence[Move]) -> None:
-        self._moves, self._elapsed, self._asked = moves, -_SETTLING_SECONDS, 0.0
+        self._moves, self._elapsed, self._asked = moves, 0.0, 0.0
 
     def apply(self, setpoint: Setpoint, belief: Belief, placement: Placement) -> Setpoint:
-        robot = belief.robot
-        pace = abs(robot.commanded.velocity) / self._asked if self._asked else 1.0
-        twist = robot.situation.lead or self._advance(placement.in_shape, robot.elapsed, pace)
-        velocity, vehicle = twist.velocity / robot.radius, robot.vehicle
-        self._asked = abs(drivable(limited(velocity, vehicle.max_speed), vehicle))
-        phase = Phase.LEAD if any(twist) else Phase.REST
-        return Setpoint(velocity * robot.pose.facing, phase, twist.turn)
+        robot, asked, self._asked = belief.robot, self._asked, 0.0
+        if robot.situation.goal is not None:
+            self._moves = ()
+        if robot.situation.lead is not None:
+            return setpoint
+        if self._moves and not placement.ready:
+            return Setpoint(0j, Phase.WAIT, 0.0)
+        made = min(abs(robot.commanded.velocity) / asked, 1.0) if asked else 1.0
+        self._elapsed += made * robot.elapsed
+        if (twist := self._present()) is None:
+            return Setpoint(0j, Phase.REST, 0.0)
+        velocity = limited(twist.velocity / robot.radius, robot.vehicle.max_speed)
+        self._asked = abs(drivable(velocity, robot.vehicle))
+        moves = placement.pace if velocity else twist.turn
+        phase = Phase.LEAD if moves else Phase.WAIT
+        return Setpoint(placement.pace * velocity * robot.pose.facing, phase, made * twist.turn)
 
-    def _advance(self, in_shape: bool, elapsed: float, pace: float) -> Twist:
-        """The present move, `elapsed` seconds on."""
-        if self._elapsed < 0 and not in_shape:
-            self._elapsed = -_SETTLING_SECONDS
-        self._elapsed += pace * elapsed
+    def _present(self) -> Twist | None:
+        """The move that is due, or None once all are made."""
         remaining = self._elapsed
         for move in self._moves:
-            if 0 <= remaining < move.seconds:
-                return move.twist._replace(turn=pace * move.twist.turn)
+            if remaining < move.seconds:
+                return move.twist
             remaining -= move.seconds
-        return Twist()
+        return None

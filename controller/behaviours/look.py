@@ -10,6 +10,7 @@ from controller.belief.belief import Belief
 from controller.belief.bodies import MEMORY_SECONDS
 from controller.belief.odometry import RobotState
 from controller.limits.limit import Limit, constraints_of
+from controller.limits.unseen import UnseenLimit
 from controller.placement.placement import Placement
 from controller.shape import Shape
 from controller.situation import Phase
@@ -32,11 +33,13 @@ class Look:
 
     def __init__(self, limits: Sequence[Limit]) -> None:
         self._limits, self._next_look = limits, -math.inf
+        self._unseen = [limit for limit in limits if isinstance(limit, UnseenLimit)]
         self._spin: Spin | None = None
 
     def apply(self, setpoint: Setpoint, belief: Belief, placement: Placement) -> Setpoint:
         robot, free = belief.robot, setpoint.turn is None
-        if not setpoint.velocity or not (belief.grid.unknown or self._spin):
+        unseen = constraints_of(self._unseen, belief)
+        if not setpoint.velocity or not (unseen or self._spin):
             self._spin = None
             return setpoint
         constraints = constraints_of(self._limits, belief)

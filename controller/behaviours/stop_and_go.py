@@ -6,6 +6,7 @@ import math
 from controller.behaviours.assemble import Assemble
 from controller.behaviours.behaviour import Behaviour
 from controller.behaviours.hold import Gradient, Hold
+from controller.behaviours.pursue import Pursue
 from controller.behaviours.rest import SMOOTHING_SECONDS, DeadBand, Rest
 from controller.behaviours.spin import Spin
 from controller.belief.belief import Belief
@@ -46,6 +47,7 @@ class StopAndGo:
             Assemble(shape, me, margins, whole_way=True),
             Hold(gradient, lambda _: _RELAXATION / gradient.fastest_rate, dead_band, fastest=1),
             Rest(shape, me, margins, dead_band),
+            Pursue(me, whole_way=True),
         ]
         self._lengths, self._spin_angle = gradient.lengths, math.tau - (sight[1] - sight[0]) / 2
         self._spin: Spin | None = None

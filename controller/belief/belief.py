@@ -5,6 +5,7 @@ from typing import NamedTuple
 from controller.belief.bodies import Bodies, BodyTracker
 from controller.belief.grid import OccupancyGrid
 from controller.belief.odometry import Odometry, RobotState
+from controller.belief.people import PeopleTracker
 from controller.situation import Situation, Twist, Vehicle
 
 
@@ -21,11 +22,12 @@ class BeliefFilter:
 
     def __init__(self, vehicle: Vehicle, radius: float, spinning: bool = False) -> None:
         self._odometry, self._tracker = Odometry(vehicle, radius), BodyTracker(spinning)
-        self._grid = OccupancyGrid()
+        self._people, self._grid = PeopleTracker(), OccupancyGrid()
 
     def update(self, situation: Situation, commanded: Twist) -> Belief:
         """`commanded` is the last step's command, in radii."""
         robot = self._odometry.update(situation, commanded)
-        bodies = self._tracker.update(robot)
-        self._grid.update(robot, bodies.robots)
+        people = self._people.update(robot, self._grid.occupied)
+        bodies = self._tracker.update(robot)._replace(people=people)
+        self._grid.update(robot, bodies.robots, self._people.legs)
         return Belief(robot, bodies, self._grid)

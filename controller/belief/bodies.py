@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ class Body:
     """A disk that may move, as it was when last seen.
 
     `distance` is the range at which it was seen, and `noise` the standard error in that range. It
-    is `partial` if a tangent was inferred. Only a named body's `velocity` is measured.
+    is `partial` if a tangent was inferred. The `velocity` of a nameless robot is not measured.
     """
 
     id: int | None
@@ -60,6 +60,7 @@ class Bodies(NamedTuple):
     teammates: dict[int, Body]
     nameless: list[Body]
     obstacles: list[Body]
+    people: Sequence[Body] = ()
 
     @property
     def robots(self) -> list[Body]:

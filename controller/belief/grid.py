@@ -6,38 +6,68 @@ import numpy as np
 
 from controller.belief.bodies import Body
 from controller.belief.costmap import Costmap
-from controller.belief.coverage import Coverage
+from controller.belief.coverage import CELL_RADII, Coverage
 from controller.belief.odometry import RobotState
-from controller.belief.solids import SolidMemory, Solids
+from controller.belief.solids import ON_ROBOT_RADII, SolidMemory, Solids
+from controller.scan import CAMERA, LIDAR, Scan, ranges_to_disks, sector_of
+from controller.situation import Pose
 
 # A robot keeps its centre this far from a solid, or just far enough to see the solid's foot.
 _LEAST_STANDOFF_RADII, _BEYOND_NEAREST_RADII = 1.5, 0.1
+# A solid cell is kept out of sight for this long, which is enough to find a way out of a dead end.
+# By then odometry has put it only roughly in its place.
+_MEMORY_SECONDS = 300.0
+# A scan frees a cell if it sees this many times as far. So none is freed at the edge of its reach.
+_SEEN_PAST = 1.1
 
 
 class OccupancyGrid:
     """The one map of the floor, in the odometry's frame.
 
     Attributes:
-        solids: The solid floor. It is kept as points, which the barrier needs finer than a cell.
+        occupied: The middle of each solid cell. The grid is sparse, so it has no edge.
+        solids: The solids that were scanned lately, as points, for the barrier needs them finer.
         unknown: The nearest cell of unknown floor in each direction, as an offset from the robot.
-        costmap: The cells round the robot, for placing slots and for planning. It is None while
-            no solid is known for sure.
+        costmap: The clearance round the robot, for placing slots. It is None with no solid near.
     """
 
     def __init__(self) -> None:
         self._memory, self._coverage = SolidMemory(), Coverage()
+        self.occupied, self._occupied_at = np.zeros(0, complex), np.zeros(0)
         self.solids = Solids()
         self.unknown: list[complex] = []
         self.costmap: Costmap | None = None
 
-    def update(self, robot: RobotState, others: Sequence[Body]) -> None:
-        """`others` are the robots in view, which are not solids."""
+    def update(self, robot: RobotState, others: Sequence[Body], legs: Sequence[complex]) -> None:
+        """The `others` are the robots in view. Neither they nor people's `legs` are solids."""
         self.unknown = self._coverage.update(robot)
-        solids = self._memory.update(robot, (body.place for body in others))
-        if solids is not self.solids:
-            self.solids, self.costmap = solids, None
-            if len(solids.sure):
-                nearest = robot.vehicle.nearest_floor + _BEYOND_NEAREST_RADII
-                places = np.array([body.place for body in others], complex)
-                standoff = max(_LEAST_STANDOFF_RADII, nearest)
-                self.costmap = Costmap(robot.pose.place, solids.sure, places, standoff)
+        solids = self._memory.update(robot, [*(body.place for body in others), *legs])
+        if solids is self.solids:
+            return
+        self.solids, self.costmap = solids, None
+        robots = np.array([body.place for body in others], complex)
+        if len(solids.sure):
+            nearest = robot.vehicle.nearest_floor + _BEYOND_NEAREST_RADII
+            standoff = max(_LEAST_STANDOFF_RADII, nearest)
+            self.costmap = Costmap(robot.pose.place, solids.sure, robots, standoff)
+        if len(solids.sure) or len(self.occupied):
+            self._mark(robot, robots)
+
+    def _mark(self, robot: RobotState, robots: np.ndarray) -> None:
+        """Frees the cells that have been seen through or stood on, and marks the sure solids."""
+        kept = self._occupied_at > robot.time - _MEMORY_SECONDS
+        kept &= (abs(self.occupied[:, None] - np.r_[robots, robot.pose.place]) > 1).all(1)
+        # A lidar looks over low things, so it frees cells only if the camera does not scan.
+        lowest = CAMERA if robot.vehicle.nearest_floor else LIDAR
+        for scan, pose in (each for each in robot.scans if each[0].source == lowest):
+            kept &= ~_seen_through(self.occupied, scan, pose, robots)
+        fresh = CELL_RADII * np.round(self.solids.sure / CELL_RADII)
+        self.occupied, firsts = np.unique(np.r_[fresh, self.occupied[kept]], return_index=True)
+        self._occupied_at = np.r_[np.full(len(fresh), robot.time), self._occupied_at[kept]][firsts]
+
+
+def _seen_through(cells: np.ndarray, scan: Scan, pose: Pose, robots: np.ndarray) -> np.ndarray:
+    offsets, robots = ((each - pose.place) / pose.facing for each in (cells, robots))
+    ranges = np.where(np.isinf(scan.ranges), scan.reach, scan.ranges)
+    free = np.minimum(ranges, ranges_to_disks(robots, ON_ROBOT_RADII))
+    return np.asarray(free[sector_of(offsets)] > _SEEN_PAST * abs(offsets))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.belief.odometry import RobotState
-from controller.scan import CAMERA, DIRECTIONS, SECTORS, TOUCH, Scan, sector_of
+from controller.scan import CAMERA, DIRECTIONS, SECTORS, TOUCH, Scan, ranges_to_disks, sector_of
 from controller.situation import Pose
 
 # A scan's range may be too long by this share.
@@ -26,7 +26,7 @@ _TOUCH_SECONDS = 10.0
 # Two ranges are of one solid if they differ by less than this many radii, plus this share.
 _SAME_RADII, _SAME_SHARE = 0.3, 0.12
 # A point within this many radii of a robot's centre is on that robot.
-_ON_ROBOT_RADII = 1.35
+ON_ROBOT_RADII = 1.35
 _BESIDE = np.array([[0], [-1], [1]])
 
 
@@ -81,7 +81,7 @@ class SolidMemory:
             kept = (points.counts > 0) & (points.times > robot.time - lasts)
             # Floor that a robot stands on is floor.
             kept &= abs(points.places - robot.pose.place) > 0.9
-            kept &= (abs(points.places[:, None] - others) > _ON_ROBOT_RADII).all(1)
+            kept &= (abs(points.places[:, None] - others) > ON_ROBOT_RADII).all(1)
             self._points[source] = _Points._make(part[kept] for part in points)
         every, rim = _joined(self._points.values()), _RIM * robot.vehicle.nearest_floor
         hidden = every.sure & (abs(every.places - robot.pose.place) < rim)
@@ -97,7 +97,7 @@ def _merged(old: _Points, scan: Scan, pose: Pose, robots: np.ndarray, nearest: f
     """
     ranges, offsets = np.array(scan.ranges), (old.places - pose.place) / pose.facing
     # Nothing is learnt from behind a robot, where a false point could never be seen through.
-    in_view = _ranges_to((robots - pose.place) / pose.facing, ranges, scan.reach)
+    in_view = ranges_to_disks((robots - pose.place) / pose.facing, ON_ROBOT_RADII)
     ranges[ranges > in_view] = np.inf
     distances, sectors = abs(offsets), (sector_of(offsets) + _BESIDE) % SECTORS
     rim = _RIM * nearest
@@ -146,11 +146,3 @@ def _recalled(
 
 def _joined(parts: Iterable[_Points]) -> _Points:
     return _Points._make(map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _ranges_to(robots: np.ndarray, ranges: np.ndarray, reach: float) -> np.ndarray:
-    """To the first robot in each sector, of those that are within the scan."""
-    offsets = robots[abs(robots) < ranges.max(where=np.isfinite(ranges), initial=reach)]
-    offsets = offsets[:, None] / DIRECTIONS
-    in_the_way = (abs(offsets.imag) < _ON_ROBOT_RADII) & (offsets.real > 0)
-    return np.asarray(np.where(in_the_way, offsets.real, np.inf).min(0, initial=np.inf))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from controller.belief.belief import Belief
 from controller.belief.coverage import CELL_RADII
-from controller.limits.limit import closing_speed
+from controller.limits.limit import closing_speed, free_gap
 from controller.margins import Margins
 from controller.solver import Constraint
 
@@ -19,12 +19,10 @@ class UnseenLimit:
     margins: Margins
 
     def constraints(self, belief: Belief) -> list[Constraint]:
-        robot = belief.robot
-        return [
-            Constraint(
-                offset / abs(offset) / robot.pose.facing,
-                closing_speed(abs(offset) - 2 - CELL_RADII / 2, robot.vehicle, self.margins),
-                deflects=False,
-            )
-            for offset in belief.grid.unknown
-        ]
+        vehicle, facing = belief.robot.vehicle, belief.robot.pose.facing
+        free, constraints = free_gap(vehicle, self.margins), []
+        for offset in belief.grid.unknown:
+            if (gap := abs(offset) - 2 - CELL_RADII / 2) < free:
+                speed = closing_speed(gap, vehicle, self.margins)
+                constraints.append(Constraint(offset / abs(offset) / facing, speed, deflects=False))
+        return constraints

@@ -25,6 +25,7 @@ class Estimate(NamedTuple):
         distortion: From 0 to 1, how far the team is beyond what eq. 10 alone could put right.
         displaced: Whether the shape lies off the robots: clear of something, or on a stalled one.
         walled: Whether solids leave no room for the shape where the robots are.
+        leader_stood: The seconds for which the leader has been seen to stand still.
     """
 
     slot: complex
@@ -37,6 +38,7 @@ class Estimate(NamedTuple):
     walled: bool = False
     no_room: bool = False
     in_shape: bool = False
+    leader_stood: float = 0.0
 
 
 class ShapeEstimator:
@@ -76,7 +78,8 @@ class ShapeEstimator:
                 if not estimate.no_room:
                     break
         no_room = self._search.is_over(estimate.walled, velocity, elapsed)
-        self._estimate = estimate._replace(no_room=no_room)
+        stood = self._stalls.standing_for(self._leader) if self._leader in bodies.teammates else 0.0
+        self._estimate = estimate._replace(no_room=no_room, leader_stood=stood)
         if pull := self._cohesion.pull(here, bodies, scatter):
             self._estimate = self._estimate._replace(slot=estimate.slot + pull, distortion=1.0)
         return self._estimate

@@ -22,6 +22,10 @@ class Placement(NamedTuple):
         behind_solid: Whether a solid blocks the straight way to the slot.
         no_room: Whether the search for floor on which the shape fits has been given up.
         in_shape: Whether everyone in view that can move is in its slot.
+        guide: For a follower, the teammate to go after. One with no id is a place to go to.
+        slot_is_open: Whether the slot is on free floor, in the guide's sight.
+        ready: For a leader, whether the team has been ready to set off.
+        pace: For a leader, the share of its speed at which nobody is left behind.
     """
 
     slot: complex
@@ -36,3 +40,7 @@ class Placement(NamedTuple):
     behind_solid: bool = False
     no_room: bool = False
     in_shape: bool = False
+    guide: Body | None = None
+    slot_is_open: bool = True
+    ready: bool = True
+    pace: float = 1.0

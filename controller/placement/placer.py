@@ -26,7 +26,7 @@ class Placer:
 
     def update(self, belief: Belief) -> Placement:
         here, costmap, last = belief.robot.pose.place, belief.grid.costmap, self._estimate
-        velocity = self._velocity.update(belief, last.axis, last.stalled) if self._velocity else 0j
+        velocity = self._velocity.update(belief, last) if self._velocity else 0j
         belief = belief._replace(bodies=belief.bodies.carried_on(velocity, belief.robot.time))
         self._estimate = shape = self._estimator.update(belief, velocity)
 

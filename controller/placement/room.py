@@ -26,6 +26,8 @@ _FIT_RADII = 0.2
 # A robot gives up once the shape has lacked room for this long, which is twice what a dozen take
 # in an aisle. It tries again when there has been room for the second figure.
 _TRYING_SECONDS, _AGAIN_SECONDS = 45.0, 10.0
+# It also tries again once the team has gone this many radii, which mere jostling does not do.
+_AFRESH_RADII = 2.0
 
 
 def clearance(body: Body) -> float:
@@ -40,15 +42,19 @@ def blocks(goal: complex, body: Body) -> bool:
 
 
 class RoomSearch:
-    """Floor that is out of sight counts as free, so in a small room a team would roam for ever."""
+    """Times the search for room. Floor out of sight counts as free, so it could go on for ever."""
 
     def __init__(self) -> None:
-        self._tried_for = 0.0
+        self._tried_for, self._travelled = 0.0, 0j
 
     def is_over(self, walled: bool, velocity: complex, elapsed: float) -> bool:
-        """A team that travels starts afresh."""
-        tried_for = 0.0 if velocity else self._tried_for + (elapsed if walled else -elapsed)
-        self._tried_for = max(0.0, min(tried_for, _TRYING_SECONDS + _AGAIN_SECONDS))
+        """Whether to give up. A team that has travelled starts afresh."""
+        self._travelled += velocity * elapsed
+        if abs(self._travelled) > _AFRESH_RADII:
+            self._tried_for, self._travelled = 0.0, 0j
+        if not velocity:
+            self._tried_for += elapsed if walled else -elapsed
+        self._tried_for = max(0.0, min(self._tried_for, _TRYING_SECONDS + _AGAIN_SECONDS))
         return self._tried_for > _TRYING_SECONDS
 
 

@@ -57,6 +57,10 @@ class StallWatch:
                 watch.out_for = min(watch.out_for, self._patience / 2)
         return {robot: watch.place for robot, watch in watches.items() if watch.stalled}
 
+    def standing_for(self, robot: int) -> float:
+        """The seconds for which a robot that is in view has not moved."""
+        return self._watches[robot].standing_for
+
     def _followed(self, robot: int, body: Body, elapsed: float) -> _Watch:
         if robot not in self._watches:
             self._watches[robot] = _Watch(body.place, body.place)

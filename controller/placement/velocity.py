@@ -1,17 +1,19 @@
 """Estimates the velocity of a team that follows a leader."""
 
 import cmath
-from collections.abc import Container
 
 from controller.belief.belief import Belief
 from controller.belief.bodies import VELOCITY_SECONDS
 from controller.leader import Leader
+from controller.placement.estimator import Estimate
 from controller.shape import Shape
 
 # Slower than this, in radii per second, a leader's apparent motion is noise.
 _STANDING_RADII_PER_SECOND = 0.08
 # Within this range a robot's velocity is steady enough to copy.
 _STEADY_RADII = 9.0
+# Once a far leader has stood for this long, the robots between are only jostling for their slots.
+_PARKED_SECONDS = 8.0
 # The shape turns by this share of its error each second, which is slower than velocities are
 # measured.
 _TURN_GAIN = 0.7
@@ -36,16 +38,17 @@ class TeamVelocity:
         ]
         self._farthest = max(shape.length(robot, leader.id) for robot in shape.ids)
 
-    def update(self, belief: Belief, axis: complex | None, stalled: Container[int]) -> complex:
-        """`axis` and `stalled` are from the last step's estimate of the shape."""
-        robot, teammates = belief.robot, belief.bodies.teammates
+    def update(self, belief: Belief, last: Estimate) -> complex:
+        """`last` is the last step's estimate of the shape."""
+        robot, teammates, axis = belief.robot, belief.bodies.teammates, last.axis
         copied = (teammates[n] for n in self._copied if n in teammates)
         usable = {body.id: body for body in copied if not body.partial}
-        seen = (
-            [usable[self._leader.id]]
-            if self._leader.id in usable
-            else [body for name, body in usable.items() if name not in stalled]
-        )
+        if self._leader.id in usable:
+            seen = [usable[self._leader.id]]
+        elif last.leader_stood < _PARKED_SECONDS:
+            seen = [body for name, body in usable.items() if name not in last.stalled]
+        else:
+            return 0j
         if not seen:
             return 0j
         velocity = sum(each.velocity for each in seen) / len(seen)

@@ -70,6 +70,8 @@ def report(
         terminal.out.print(line)
     terminal.say_outcome(run.verdict, run.succeeded)
     terminal.out.print("\n".join([*against, f"Report: {out / 'report.html'}"]))
+    if not run.journey_is_done:
+        raise typer.Exit(1)
 
 
 def _read(sources: Sequence["Source"], note: "Note") -> list["Record"]:

@@ -117,8 +117,7 @@ def run(
             shown = address.partition("?")[0] if token and not web_token else address
             say(f"live page at {shown}" + " (add ?token= and the token)" * (shown != address))
             watchers += [page.watch, recordings.watch]
-        controller = control.controller(me)
-        running = hardware.enter_context(operation.operate(members, machine, controller, operator))
+        running = hardware.enter_context(operation.operate(members, machine, control, operator))
         # Only now, so that a start that fails leaves no empty log.
         if log:
             from diskform.log import recorder

@@ -77,7 +77,8 @@ class ScenarioOptions:
         list[str] | None,
         typer.Option(
             metavar="SECONDS:EVENT",
-            help="light=FACTOR, shape=NAME, box=X,Y, stop=ID, lift=ID, return=ID or shove=ID, "
+            help="light=FACTOR, shape=NAME, goto=X,Y, person=X1,Y1,X2,Y2, box=X,Y, stop=ID, "
+            "lift=ID, return=ID or shove=ID, "
             "as in `5:shove=2`. Give it as often as you like.",
             show_default=False,
         ),

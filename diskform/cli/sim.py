@@ -112,6 +112,10 @@ def sim(
             run = simulate(scenario, seconds, progress=progress, watchers=watchers)
 
     write_atomically(out / "trajectory.csv", run.csv())
+    if run.people.steps:
+        write_atomically(out / "people.csv", run.people.csv())
+    else:
+        (out / "people.csv").unlink(missing_ok=True)  # An earlier run's would pass for this one's.
     share = f"{run.law_share:.0%} of the distance"
     facts = _facts(scenario, given, realtime) | {"Eq. 10 drove": share}
     report = report_html(run, run.verdict, run.succeeded, facts, notes.lines)

@@ -37,7 +37,7 @@ def sweep(
     from diskform.report import plots, sweep_summary
     from diskform.report.result import SeedResult
     from diskform.simulation import sweep as sweeping
-    from diskform.simulation.simulate import LINGER_SECONDS, LONGEST_SECONDS
+    from diskform.simulation.ending import LINGER_SECONDS, LONGEST_SECONDS
     from diskform_files.writing import make_folder, write_atomically
     from vision.compiled import compile_all
 
@@ -67,9 +67,8 @@ def sweep(
         table.add_row(*row.values())
     terminal.out.print(table)
     terminal.out.print(f"Each seed: {out / 'sweep.csv'}\nPlot: {out / 'sweep.png'}, and as a PDF")
-    until = (
-        None if seconds == LONGEST_SECONDS else scenario.last_event_at + seconds + LINGER_SECONDS
-    )
+    besides = scenario.last_event_at + scenario.travel_seconds + LINGER_SECONDS
+    until = None if seconds == LONGEST_SECONDS else round(seconds + besides, 2)
     failures = {name: [r.seed for r in each if not r.succeeded] for name, each in results.items()}
     for name, failed in failures.items():
         if failed:

@@ -100,6 +100,12 @@ class Robot:
                     ("leader", "moves", index, "velocity"),
                     "this robot has `reverse: false`. Make x positive, and use turn_rate_deg.",
                 )
+        if team.leadership and (team.leadership.speed or 0) > drive.max_speed:
+            raise team.error(
+                ("leader", "speed"),
+                f"the robot's top speed is {drive.max_speed:g} m/s. Give less, so that the "
+                "followers can catch up.",
+            )
         if layout.holonomic and not drive.reverse:
             raise self.drive.error("reverse", "this is for two-wheeled bases only. Remove it.")
         field = self.camera.field(team.body)

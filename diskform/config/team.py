@@ -65,6 +65,9 @@ class _Leader(Section):
     id: RobotId
     moves: list[_Move] = Field(default_factory=list)
     align: bool = False
+    route: list[Point] = Field(default_factory=list)
+    speed: Annotated[Speed, Field(gt=0)] | None = None
+    wait: Annotated[Number, Field(ge=0)] = Leader.wait
 
 
 class _Control(Section):
@@ -116,7 +119,16 @@ class Team:
             Move(move.seconds, Twist(complex(*move.velocity), math.radians(move.turn_rate_deg)))
             for move in (leader.moves if leader else [])
         ]
-        self.leadership = Leader(leader.id, self.moves, leader.align) if leader else None
+        self.route = [complex(*place) for place in leader.route] if leader else []
+        if self.route and self.moves:
+            unused = "this is not used, since the `route` replaces it. Remove one of them."
+            warnings.warn(str(self.error(("leader", "moves"), unused)), stacklevel=2)
+            self.moves = []
+        self.leadership = (
+            Leader(leader.id, self.moves, leader.align, self.route, leader.speed, leader.wait)
+            if leader
+            else None
+        )
 
     @cached_property
     def addresses(self) -> dict[int, str]:

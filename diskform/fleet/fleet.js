@@ -34,6 +34,7 @@ function showStatus({ rows, shape }, team) {
   const running = team.filter((row) => row.answered && !row.stop);
   const waiting = team.filter((row) => row.stop && !row.fault);
   const faulty = team.filter((row) => row.fault);
+  const givenUp = running.filter((row) => GIVEN_UP.includes(row.phase) && !row.out_of_shape);
   const leftOut = rows.filter((row) => row.left_out);
   const count = (some, words) => some.length && `${some.length} of ${team.length} ${words}.`;
   const list = (words, some) => some.length && `${words} ${named(ids(some))}.`;
@@ -42,7 +43,8 @@ function showStatus({ rows, shape }, team) {
     count(faulty, `stopped by a fault${which}`),
     list("No answer from", team.filter((row) => !row.answered)),
     list("Out of shape at rest:", running.filter((row) => row.out_of_shape)),
-    list("Cannot reach the shape:", running.filter((row) => GIVEN_UP.includes(row.phase) && !row.out_of_shape)),
+    list("Cannot reach the shape:", givenUp.filter((row) => row.phase !== "blocked")),
+    list("Finds no way to its goal:", givenUp.filter((row) => row.phase === "blocked")),
     list("In another shape:", running.filter((row) => row.shape !== shape)),
     list("Left out, but still running:", leftOut.filter((row) => row.answered && !row.stop)),
   ].filter(Boolean);

@@ -174,6 +174,11 @@ class Fleet:
     async def drive(self, leader: int, axes: Any) -> None:
         await self.robots[leader].order("/drive", self.seen.get(leader), axes)
 
+    async def send(self, leader: int, offset: complex) -> None:
+        """Send the leader to a place, in metres in its own frame as of its last status."""
+        path, at = f"/goto/{offset.real:.3f}/{offset.imag:.3f}", self.statuses[leader].clock
+        await self.robots[leader].order(path, self.seen.get(leader), at=at)
+
     def unconfirmed(self, order: Order) -> dict[int, str]:
         """The robots that have not done as they were told, each with the reason."""
         silent = {n: self.robots[n].problem or "no answer yet" for n in order.waiting}

@@ -1,5 +1,12 @@
-// The team from above, on its slots.
-function drawFloor({ slots, places, edges, colours, solids }) {
+// The team from above, on its slots. A click sends the leader there.
+
+// The floor that is shown round the team, in radii: with a leader to send, with solids, or bare.
+const MARGINS = { leader: 12, solids: 5, bare: 1.2 };
+
+function drawFloor({ slots, places, edges, colours, solids, goal, leader, rows, radius: metres }) {
+  const row = rows.find(({ id }) => id === leader);
+  const sendable = Boolean(row) && !hindranceOf(row) && leader in places;
+  const margin = MARGINS[row ? "leader" : solids.length ? "solids" : "bare"];
   const pen = element("floor").getContext("2d");
   const half = pen.canvas.width / 2;
   const wanted = Object.values(slots);
@@ -7,7 +14,7 @@ function drawFloor({ slots, places, edges, colours, solids }) {
   const offsets = [...wanted, ...Object.values(places)].flatMap((at) =>
     at.map((value, axis) => Math.abs(value - middle[axis])),
   );
-  const radius = half / (2 * Math.ceil(Math.max(...offsets) / 2 + 0.1) + (solids.length ? 5 : 1.2));
+  const radius = half / (2 * Math.ceil(Math.max(...offsets) / 2 + 0.1) + margin);
   const at = ([x, y]) => [half - (y - middle[1]) * radius, half - (x - middle[0]) * radius];
   pen.clearRect(0, 0, 2 * half, 2 * half);
   drawSolids(pen, solids.map(at));
@@ -24,9 +31,24 @@ function drawFloor({ slots, places, edges, colours, solids }) {
     pen.stroke();
   }
   pen.setLineDash([]);
+  if (goal) drawGoal(pen, at(goal), places[leader] && at(places[leader]));
+  pen.canvas.style.cursor = sendable ? "crosshair" : "";
+  pen.canvas.onclick = ({ offsetX, offsetY }) => {
+    if (!sendable || document.querySelector("main").className === "offline") return;
+    const scale = pen.canvas.width / pen.canvas.clientWidth;
+    const [x, y] = [offsetY, offsetX].map((pixel, axis) => middle[axis] + (half - scale * pixel) / radius);
+    order("The goal", `/goto/${(x * metres).toFixed(3)}/${(y * metres).toFixed(3)}`, () => true);
+  };
   const absent = Object.keys(slots).filter((id) => !(id in places));
   element("key").textContent =
     "Disks are robots, as they see each other. Dashed rings are their slots." +
     (solids.length ? " Black dots are solids that they scan." : "") +
+    (goal ? " The cross is the leader's goal." : "") +
+    (sendable ? " Click a place to send the leader there." : "") +
     (absent.length ? ` No sighting places ${named(absent)}.` : "");
+}
+
+function drawGoal(pen, [x, y], from) {
+  if (from) drawLine(pen, from, [x, y], "#1c202640", 2);
+  for (const side of [-14, 14]) drawLine(pen, [x - 14, y - side], [x + 14, y + side], "#1c2026", 5);
 }

@@ -34,15 +34,22 @@ def pieced_together(statuses: Mapping[int, Status], shape: Shape) -> dict[int, c
     return {robot: (place - origin) / turn for robot, place in largest.items()}
 
 
+def frame_of(me: int, status: Status, placed: Mapping[int, complex]) -> fit.Transform | None:
+    """From a robot's own frame to the view's, if it sees any of the `placed` robots."""
+    seen = [each for each in status.robots if each.id in placed]
+    if me not in placed or not seen:
+        return None
+    offsets = np.array([complex(*each.place) for each in seen])
+    turn = np.vdot(offsets, [placed[each.id] - placed[me] for each in seen])
+    return fit.Transform(placed[me], complex(np.exp(1j * np.angle(turn))))
+
+
 def solids(statuses: Mapping[int, Status], placed: Mapping[int, complex]) -> list[complex]:
     """What the `placed` robots have scanned, in the same view, with one point to a small cell."""
     cells: set[complex] = set()
     for me, status in statuses.items():
-        seen = [each for each in status.robots if each.id in placed]
-        if me in placed and seen and status.solids:
-            offsets = np.array([complex(*each.place) for each in seen])
-            turn = np.vdot(offsets, [placed[each.id] - placed[me] for each in seen])
-            places = placed[me] + np.array(status.solids) @ [1, 1j] * np.exp(1j * np.angle(turn))
+        if status.solids and (frame := frame_of(me, status, placed)):
+            places = frame.places(np.array(status.solids) @ [1, 1j])
             cells |= set(((places / _CELL_RADII).round() * _CELL_RADII).tolist())
     return list(cells)
 

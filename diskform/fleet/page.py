@@ -10,6 +10,8 @@ from typing import Any
 
 from aiohttp import WSMsgType, web
 
+from controller.placement.fit import Transform
+from controller.shape import Shape
 from diskform.config import run_names
 from diskform.config.schema import hex_colour
 from diskform.config.team import Team
@@ -19,7 +21,7 @@ from diskform.fleet.fleet import Seen, connect
 from diskform.fleet.mistakes import MistakeFinder
 from diskform.fleet.rows import order_notes, rows
 from diskform.fleet.saved_runs import SavedRuns
-from diskform.web.orders import held_button, refuse_if_overtaken
+from diskform.web.orders import held_button, place_in, refuse_if_overtaken
 from diskform.web.serving import PageServer, page
 
 # Each robot is asked this often, in seconds. With the page's own period, that leaves a supervised
@@ -67,6 +69,7 @@ class FleetPage(PageServer):
         app.router.add_post("/record", self._record)
         app.router.add_post("/record/end", self._record)
         app.router.add_post("/shape/{name}", self._shape)
+        app.router.add_post("/goto/{x}/{y}", self._goto)
         app.router.add_post(r"/{choice:leave-out|include}/{id:[0-9]{1,9}}", self._leave_out)
 
     async def _connected(self, app: web.Application) -> AsyncIterator[None]:
@@ -144,6 +147,20 @@ class FleetPage(PageServer):
         self._fleet.change_shape(name, self._seen_by(request))
         return web.Response(status=202)
 
+    async def _goto(self, request: web.Request) -> web.Response:
+        """The place is in the view from above, which the leader knows nothing of."""
+        place, leader, radius = place_in(request), self._team.leader, self._team.body.radius
+        self._seen_by(request)
+        if leader is None:
+            raise web.HTTPConflict(text="the team file has no `leader`")
+        if not (frame := self._leaders_frame(self._placed()[1])):
+            raise web.HTTPConflict(text="the leader does not answer, or sees no teammate")
+        try:
+            await self._fleet.send(leader, (place - radius * frame.origin) / frame.turn)
+        except NoAnswerError as error:
+            raise web.HTTPConflict(text=f"robot {leader}: {error}") from None
+        return web.Response(status=204)
+
     async def _leave_out(self, request: web.Request) -> web.Response:
         if (robot := int(request.match_info["id"])) not in self._team.colours:
             raise web.HTTPConflict(text=self._team.unknown(robot))
@@ -194,11 +211,25 @@ class FleetPage(PageServer):
             "started": bool(fleet.starting.tasks),
         }
 
+    def _placed(self) -> tuple[Shape, dict[int, complex]]:
+        """The team's shape, and the robots' places in the view from above."""
+        shape = self._team.shapes.get(self._fleet.shape.name, self._team.shape)
+        return shape, overview.pieced_together(self._fleet.statuses, shape)
+
+    def _leaders_frame(self, placed: Mapping[int, complex]) -> Transform | None:
+        leader, statuses = self._team.leader, self._fleet.statuses
+        if leader is None or leader not in statuses:
+            return None
+        return overview.frame_of(leader, statuses[leader], placed)
+
     def _surveyed(self, now: float) -> dict[str, Any]:
         team, statuses, name = self._team, self._fleet.statuses, self._fleet.shape.name
-        shape = team.shapes.get(name, team.shape)
-        placed = overview.pieced_together(statuses, shape)
+        shape, placed = self._placed()
+        frame = self._leaders_frame(placed)
+        goal = next((each.goal for each in statuses.values() if each.id == team.leader), None)
         return {
+            "radius": shape.radius,
+            "goal": _point(frame.place(complex(*goal))) if frame and goal else None,
             "team": team.path.name,
             "leader": team.leader,
             "shapes": list(team.shapes),

@@ -28,7 +28,8 @@ class EdgeReading(_Part):
 
 
 class Status(_Part):
-    """`clock` is the robot's own, in seconds. `velocity` is in radii per second.
+    """`clock` is the robot's own, in seconds. `velocity` is in radii per second. `goal` is the
+    place to which a leader was sent, in radii in its own frame.
 
     An earlier release lacks the keys that have defaults.
     """
@@ -45,6 +46,7 @@ class Status(_Part):
     stop_id: Text | None = None
     stopped_at: float | None = None
     moves_wait: bool = False
+    goal: tuple[Radii, Radii] | None = None
     shape: Text
     shape_serial: Annotated[int, Field(ge=0)] = 0
     velocity: tuple[Radii, Radii]

@@ -16,12 +16,13 @@ from controller.sighting import Arc, Sighting
 from controller.situation import Command, Latency, Phase, Pose, Situation, Twist, View
 from diskform.runtime.loop import Step
 
-VERSION = 3
+VERSION = 4
 # Version 2 added `obstacles`, `sweep`, `latency`, `warning`, `shape`, `halted` and the phases
 # `stuck` and `follow`. Version 3 added `blind`, `scans`, `battery`, the phases `custom` and
-# `cramped`, the law `guarded`, a user's own law, and the facts `run` and `clock_offset`. An absent
-# key reads as none, or as the default shape.
-READABLE_VERSIONS = ("1", "2", "3")
+# `cramped`, the law `guarded`, a user's own law, and the facts `run` and `clock_offset`. Version 4
+# added `goal`, and the phases `pursue`, `wait` and `blocked`. An absent key reads as none, or as
+# the default shape.
+READABLE_VERSIONS = ("1", "2", "3", "4")
 METADATA = "diskform"
 TEAM, ROBOT, LENS = "team.yaml", "robot.yaml", "lens.txt"
 # The `law` of a log that was made with a user's own, and the attachment that holds that.
@@ -65,7 +66,14 @@ SCHEMAS = {
         battery=_NUMBER,
     ),
     "/command": _object(
-        wish=_TWIST, phase=_TEXT, stop=_TEXT, lead=_TWIST, warning=_TEXT, shape=_TEXT, halted=_FLAG
+        wish=_TWIST,
+        phase=_TEXT,
+        stop=_TEXT,
+        lead=_TWIST,
+        warning=_TEXT,
+        shape=_TEXT,
+        halted=_FLAG,
+        goal=_object(x=_NUMBER, y=_NUMBER),
     ),
     "/timing": _object(
         time=_NUMBER,
@@ -101,7 +109,7 @@ class Entry(NamedTuple):
 
 def describe(step: Step) -> dict[str, Json]:
     """A key whose value is unknown, or not finite, is left out."""
-    time, (place, heading), view, lead, latency, shape, halted, scans, _ = step.situation
+    time, (place, heading), view, lead, latency, shape, halted, scans, _, goal = step.situation
     wheels = {"commanded": step.commanded, "measured": step.measured} | _known(battery=step.battery)
     return {
         "/sightings": _known(
@@ -121,6 +129,7 @@ def describe(step: Step) -> dict[str, Json]:
             lead=lead and _twist(lead),
             shape=shape,
             halted=halted,
+            goal=None if goal is None else {"x": goal.real, "y": goal.imag},
         ),
         "/timing": _known(
             time=time,
@@ -149,6 +158,7 @@ def entry_from(number: int, messages: dict[str, Json], frame: bytes | None, date
         command.get("shape", DEFAULT_SHAPE),
         command.get("halted", False),
         list(map(_scan_from, sighted.get("scans", ()))),
+        goal=complex(command["goal"]["x"], command["goal"]["y"]) if "goal" in command else None,
     )
     wish = Command(_twist_from(command["wish"]), Phase(command["phase"]))
     return Entry(

@@ -74,6 +74,9 @@ class Record:
     stops: dict[str, float] = field(default_factory=dict)
     volts: tuple[float, ...] = ()
     pictures: list[Picture] = field(default_factory=list)
+    # As of its last step: whether a leader had been sent to a place, and whether driven by hand.
+    sent: bool = False
+    driven: bool = False
 
     @property
     def me(self) -> int:
@@ -109,7 +112,7 @@ def read(source: Source, progress: Callable[[int], None]) -> Record:
     partners = {name: set(shape.neighbours(source.me)) for name, shape in team.shapes.items()}
     framed: list[Entry] = []
     for count, entry in enumerate(log.entries()):
-        time, (place, heading), view, _, _, shape, halted, new_scans, _ = entry.situation
+        time, (place, heading), view, _, _, shape, halted, new_scans, *_ = entry.situation
         steps.extend((time, place.real, place.imag, heading, halted, entry.date, entry.number))
         phases.append(Phase.STOP if entry.stop else entry.wish.phase)
         shapes.append(names[shape])
@@ -154,6 +157,8 @@ def read(source: Source, progress: Callable[[int], None]) -> Record:
         stops=stops,
         volts=tuple(volts),
         pictures=_pictures(log, source.me, framed),
+        sent=entry.situation.goal is not None,
+        driven=entry.situation.lead is not None,
     )
 
 

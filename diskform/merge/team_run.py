@@ -7,9 +7,11 @@ from statistics import median, mode
 
 import numpy as np
 
+from controller.situation import Phase
 from diskform.merge import poses
 from diskform.merge.record import Record
 from diskform.merge.selection import Note
+from diskform.report.journey import Journey
 from diskform.report.judge import least_distance
 from diskform.report.result import Orders, Run
 
@@ -57,6 +59,7 @@ def merged(records: Sequence[Record], seconds: float, progress: Callable[[float]
     )
     if run.formed_at is None and (dead := _dead(records, run)).any():
         run = replace(run, orders=_orders(records, shapes, out | dead))
+    run.journey = _journey([record for record in records if record.me == team.leader])
     run.scans = [
         (record.me, scan._replace(time=scan.time - record.clock_offset))
         for record in records
@@ -108,6 +111,16 @@ def remarks(records: Sequence[Record], run: Run) -> Iterator[str]:
         stops = ((why, time - record.clock_offset) for why, time in record.stops.items())
         for why, time in [s for s in stops if 0 < s[1] < run.times[-1] - 1][:_MOST_STOPS_NOTED]:
             yield f"Robot {me} stopped at {time:.1f} s: {why}."
+
+
+def _journey(leaders_logs: Sequence[Record]) -> Journey | None:
+    """The places are not in the route's frame, so the leader's own word must do."""
+    if not leaders_logs or (last := max(leaders_logs, key=lambda each: each.span[1])).driven:
+        return None
+    team = last.source.team
+    tried = {Phase.LEAD, Phase.WAIT, Phase.BLOCKED}.intersection(last.phases)
+    to_a_place = bool(team.route) or last.sent
+    return Journey(to_a_place) if tried and (to_a_place or team.moves) else None
 
 
 def _orders(records: Sequence[Record], shapes: np.ndarray, out: np.ndarray) -> list[Orders]:

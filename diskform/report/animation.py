@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
+from controller.belief.people import PERSON_RADIUS
 from controller.scan import Scan
 from diskform.report.result import Run
 from diskform.runtime.loop import Step
@@ -82,6 +83,12 @@ def _floor(run: Run, row: int, last_row: int) -> np.ndarray:
     smooth = cv2.LINE_AA, _SUBPIXEL_BITS
     sides = fixed_point(run.walls.sides[run.walls.since <= run.times[row]])
     cv2.polylines(picture, list(sides), False, _INK, 2, *smooth)
+    for point in (fixed_point(run.route)[0] >> _SUBPIXEL_BITS).tolist():
+        cv2.drawMarker(picture, point, _INK, cv2.MARKER_TILTED_CROSS, 10, 2)
+    people = np.array([place for time, _, place in run.people.steps if time == run.times[row]])
+    for point in fixed_point(people)[0].tolist():
+        radius = round(PERSON_RADIUS * scale * (1 << _SUBPIXEL_BITS))
+        cv2.circle(picture, point, radius, _EDGE, cv2.FILLED, *smooth)
     cv2.polylines(picture, list(points[-1, shape.ends.T]), False, _EDGE, 1, *smooth)
     for index, colour in enumerate(run.team.colours.values()):
         cv2.polylines(picture, [points[:, index].copy()], False, colour, 1, *smooth)

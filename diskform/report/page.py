@@ -10,6 +10,7 @@ from string import Template
 import numpy as np
 from matplotlib.axes import Axes
 
+from controller.belief.people import PERSON_RADIUS
 from diskform.config.schema import hex_colour
 from diskform.report import plots, solids
 from diskform.report.result import Run
@@ -89,6 +90,9 @@ def _replay_data(run: Run) -> str:
             "walls": pairs(run.walls.sides),
             "since": run.walls.since.tolist(),
             "scans": [[round(t, 2), robot, pairs(at)] for t, robot, at in solids.scanned(run)],
+            "route": pairs(run.route),
+            "people": [[table(times), pairs(places)] for times, places in run.people.paths()],
+            "person": {"radius": PERSON_RADIUS, "colour": plots.PERSON_COLOUR},
             "radius": shape.radius,
             "ids": shape.ids,
             "colours": [hex_colour(run.team.colours[robot]) for robot in shape.ids],

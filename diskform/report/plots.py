@@ -31,7 +31,11 @@ PHASE_COLOURS = {
     Phase.LEAD: "#56b4e9",
     Phase.STOP: "#555555",
     Phase.CUSTOM: "#8c6d31",
+    Phase.PURSUE: "#f0e442",
+    Phase.WAIT: "#bbbbbb",
+    Phase.BLOCKED: "#000000",
 }
+PERSON_COLOUR = "#6b5b4d"
 # With more edges, a legend would cover the plot.
 _MOST_LABELS = 10
 # About one for each pixel of a plot's width.
@@ -88,10 +92,21 @@ def paths(run: Run) -> Axes:
     axes.add_collection(
         LineCollection(list(run.walls.sides[..., None].view(float)), colors="k", lw=1)
     )
+    _route_and_people(axes, run)
     low, high = solids.bounds(run)
     axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), aspect="equal")
     axes.set(xlabel="x (m)", ylabel="y (m)")
     return axes
+
+
+def _route_and_people(axes: Axes, run: Run) -> None:
+    if len(route := run.route):
+        axes.plot(route.real, route.imag, "x", color="k", ms=7, mew=2, label="sent to")
+    for number, (_, path) in enumerate(run.people.paths()):
+        label = None if number else "people"
+        axes.plot(path.real, path.imag, color=PERSON_COLOUR, lw=2, ls=(0, (1, 1)), label=label)
+    if len(route) or run.people.steps:
+        _legend(axes)
 
 
 def distances(run: Run) -> Axes:

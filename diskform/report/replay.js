@@ -40,6 +40,19 @@ function draw(row) {
     pen.fillStyle = run.colours[robot];
     places.map(pixel).forEach(([x, y]) => pen.fillRect(x - side / 2, y - side / 2, side, side));
   }
+  for (const [x, y] of run.route.map(pixel)) {
+    const arm = 6 * devicePixelRatio;
+    for (const side of [-arm, arm]) line([[x - arm, y - side], [x + arm, y + side]], "#1c2026", 2.5);
+  }
+  for (const [times, places] of run.people) {
+    const step = times.findIndex((time) => time >= run.times[row]);
+    if (step < 0 || times[0] > run.times[row]) continue;
+    pen.fillStyle = run.person.colour + "90";
+    pen.beginPath();
+    pen.arc(...pixel(places[step]), run.person.radius * scale, 0, 2 * Math.PI);
+    pen.fill();
+    write("person", ...pixel(places[step]), 11 * devicePixelRatio, "#1c2026");
+  }
   run.edges[run.stages[row]].forEach((ends) => line(ends.map((robot) => at(row, robot)), "#aab0b8", 1));
   run.colours.forEach((colour, robot) => {
     line(run.times.slice(0, row + 1).map((_, time) => at(time, robot)), colour + "70", 1.5);

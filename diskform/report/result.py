@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress, groupby
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from controller.shape import DEFAULT_SHAPE, FORMED_WITHIN, Shape
 from controller.sighting import wrap
 from controller.situation import Phase
 from diskform.config.team import Team
+from diskform.report.journey import Journey, stragglers
 from diskform.report.judge import ShapeJudge, least_distance, pair_distances
 
 # A team has formed when it has been in shape for this many seconds.
@@ -61,6 +63,26 @@ class Walls(NamedTuple):
     touch: tuple[int, float] | None = None
 
 
+class People(NamedTuple):
+    """`steps` has the time, the number and the place of each person, while they were on the floor.
+
+    `touch` is the first robot to touch one, and when.
+    """
+
+    steps: Sequence[tuple[float, int, complex]] = ()
+    touch: tuple[int, float] | None = None
+
+    def paths(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each person's times and places."""
+        by_person = groupby(sorted(self.steps, key=itemgetter(1)), itemgetter(1))
+        columns = (zip(*steps, strict=True) for _, steps in by_person)
+        return [(np.array(times), np.array(places)) for times, _, places in columns]
+
+    def csv(self) -> str:
+        lines = (f"{time:.4f},{n},{at.real:.7f},{at.imag:.7f}\n" for time, n, at in self.steps)
+        return "t,id,x,y\n" + "".join(lines)
+
+
 class RangeErrors(NamedTuple):
     """One robot's sightings: each true range in metres, and its error as a share of that."""
 
@@ -73,8 +95,8 @@ class RangeErrors(NamedTuple):
 class Run:
     """`places` (x + iy, in metres), `headings` and `phases` have a row for each of the `times`,
     and a column for each robot in order of id. `least_gap` is between any two bodies, or a body
-    and a solid. Each of the `scans` comes with the robot that made it. Where the `places` are
-    only believed, the `truth` may have the real ones.
+    and a solid or a person. Each of the `scans` comes with the robot that made it. Where the
+    `places` are only believed, the `truth` may have the real ones.
     """
 
     team: Team
@@ -89,6 +111,8 @@ class Run:
     scans: list[tuple[int, Scan]] = field(default_factory=list)
     truth: np.ndarray | None = None
     range_errors: list[RangeErrors] = field(default_factory=list)
+    journey: Journey | None = None
+    people: People = field(default_factory=People)
 
     def __post_init__(self) -> None:
         self.orders = self.orders or [Orders()] * len(self.times)
@@ -149,15 +173,31 @@ class Run:
         return self.formed_at is not None and not any(map(self._failed, self.stages))
 
     @property
+    def route(self) -> np.ndarray:
+        """The places to which the leader was sent."""
+        return np.array(self.journey.route if self.journey else (), complex)
+
+    @property
+    def journey_is_done(self) -> bool:
+        """Whether the leader arrived, or finished its moves. It is true if it had nothing to do."""
+        return self._journey_outcome[0]
+
+    @property
     def succeeded(self) -> bool:
-        return self.every_shape_formed and self.least_gap > 0
+        return self.every_shape_formed and self.least_gap > 0 and self.journey_is_done
 
     @property
     def verdict(self) -> str:
         figures = f"Final error {self.final_error:.2%}; least gap {1000 * self.least_gap:.1f} mm."
         if out := sorted(self.orders[-1].out):
             figures += f" Not judged, since unable to move: {', '.join(map(str, out))}."
-        return f"{self._outcome()} {figures}"
+        done, journey = self._journey_outcome
+        # What went wrong comes first.
+        sentences = [self._outcome(), journey][:: 1 if done or self.least_gap <= 0 else -1]
+        if self.journey and (leader := self.team.leader) is not None:
+            shape, phases = self.stages[-1].shape, self.phases[-1]
+            sentences.append(stragglers(shape, leader, self.times, self.places, phases))
+        return " ".join(filter(None, [*sentences, figures]))
 
     @property
     def stage_verdicts(self) -> list[str]:
@@ -191,6 +231,14 @@ class Run:
                 )
         return np.concatenate(found)
 
+    @cached_property
+    def _journey_outcome(self) -> tuple[bool, str]:
+        if not self.journey or self.team.leader is None:
+            return True, ""
+        column = self.team.shape.ids.index(self.team.leader)
+        phases = [row[column] for row in self.phases]
+        return self.journey.outcome(self.times, self.places[:, column], phases)
+
     def _judge(self, orders: Orders) -> ShapeJudge:
         return ShapeJudge(self.team.shapes[orders.shape], orders.out)
 
@@ -201,6 +249,8 @@ class Run:
         judge, places = self._judge(self.orders[-1]), self.places[-1]
         if self.walls.touch:
             return "Contact: robot {} touched a solid at {:.1f} s.".format(*self.walls.touch)
+        if self.people.touch:
+            return "Contact: robot {} touched a person at {:.1f} s.".format(*self.people.touch)
         if self.least_gap <= 0:
             return f"Contact: {self._closest_approach()}."
         for stage in filter(self._failed, self.stages[:-1]):

@@ -37,6 +37,7 @@ def scanned(run: Run) -> list[Scanned]:
 def bounds(run: Run) -> tuple[complex, complex]:
     """The lowest and highest corners of the floor that is worth showing."""
     margin = (_MARGIN_RADII if len(run.walls.sides) or run.scans else 1.8) * run.team.body.radius
-    x, y = run.places.real, run.places.imag
+    shown = np.r_[run.places.ravel(), run.route]
+    x, y = shown.real, shown.imag
     low, high = complex(np.nanmin(x), np.nanmin(y)), complex(np.nanmax(x), np.nanmax(y))
     return low - margin * (1 + 1j), high + margin * (1 + 1j)

@@ -54,6 +54,11 @@ class ControlLaw:
         )
         return self.gain * (other / own)
 
+    @property
+    def leader(self) -> int | None:
+        """Only the default law has one."""
+        return self.team.leader if self.law is Law.ASSISTED else None
+
     def controller(self, me: int) -> Controller:
         team, vehicle, law = self.team, self.vehicle, self.law
         if isinstance(law, OwnLaw):

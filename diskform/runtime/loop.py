@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from controller.belief.odometry import PoseHistory
-from controller.situation import Command, Controller, Phase, Pose, Situation, Twist
+from controller.scan import Scan
+from controller.situation import Command, Controller, Phase, Pose, Situation, Twist, View
 from diskform.errors import LawError
 from diskform.runtime.latency import LatencyMonitor
 from diskform.runtime.operator_input import OperatorInput
@@ -77,11 +78,7 @@ class RobotLoop:
             scans = list(
                 filter(None, [observed.scan, *(each.scan(now) for each in self._scanners)])
             )
-            latency = self._latency.update(now, observed.view, drive.lag)
-            lead, shape, halted = self.operator.orders()
-            situation = Situation(
-                now, pose, observed.view, lead, latency, shape, halted, scans, self._stopped
-            )
+            situation = self._situation(now, pose, observed.view, scans)
             command = self._steer(situation)
             if stop := self._reason_to_stop(observed, now, command.twist):
                 drive.stop()
@@ -96,6 +93,14 @@ class RobotLoop:
         wheels, battery = (drive.commanded, drive.measured), drive.link.battery
         return Step(
             observed, situation, command, stop, *wheels, warning or battery.warning, battery.volts
+        )
+
+    def _situation(self, now: float, pose: Pose, view: View | None, scans: list[Scan]) -> Situation:
+        latency, operator = self._latency.update(now, view, self._drive.lag), self.operator
+        lead, shape, halted = operator.orders()
+        operator.locate(now, pose)
+        return Situation(
+            now, pose, view, lead, latency, shape, halted, scans, self._stopped, operator.goal
         )
 
     def _steer(self, situation: Situation) -> Command:

@@ -3,16 +3,18 @@
 import gc
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import cv2
 
-from controller.situation import Controller, Twist
+from controller.leader import FARTHEST_METRES
+from controller.situation import Twist
 from diskform.config.robot import Robot
 from diskform.config.team import Team
 from diskform.errors import RunError
 from diskform.runtime import devices
+from diskform.runtime.controllers import ControlLaw
 from diskform.runtime.latency import LatencyMonitor
 from diskform.runtime.loop import RobotLoop, Step
 from diskform.runtime.operator_input import OperatorInput
@@ -24,12 +26,28 @@ GIVE_UP_SECONDS = 60.0
 
 
 class Operation:
-    def __init__(self, team: Team, loop: RobotLoop, camera_ended: Callable[[], str | None]) -> None:
-        self._team, self._loop, self._camera_ended = team, loop, camera_ended
+    def __init__(
+        self, team: Team, leads: bool, loop: RobotLoop, camera_ended: Callable[[], str | None]
+    ) -> None:
+        self._team, self._leads, self._loop, self._camera_ended = team, leads, loop, camera_ended
 
     def lead(self, twist: Twist, seconds: float = 0.25) -> None:
         """Steer this robot, if it is the team's leader, for so long."""
         self._loop.operator.drive(twist, seconds)
+
+    def go_to(self, place: complex | tuple[float, float]) -> None:
+        """Send this robot, which must be the team's leader, to a place.
+
+        It is x + iy or (x, y), in metres, in the frame in which the robot was first started.
+        """
+        place = complex(*place) if isinstance(place, Iterable) else complex(place)
+        if not self._leads:
+            raise ValueError(
+                f"only the `leader` in {self._team.path.name} can be sent, under the assisted law."
+            )
+        if not math.hypot(place.real, place.imag) <= FARTHEST_METRES:
+            raise ValueError(f"give a place within {FARTHEST_METRES:g} m, not {place}.")
+        self._loop.operator.go_to(place)
 
     def change_shape(self, name: str) -> None:
         """Take up another of the team file's shapes. Every robot must be told."""
@@ -57,10 +75,11 @@ class Operation:
 
 @contextmanager
 def operate(
-    team: Team, robot: Robot, controller: Controller, operator: OperatorInput
+    team: Team, robot: Robot, control: ControlLaw, operator: OperatorInput
 ) -> Iterator[Operation]:
+    controller = control.controller(me := robot.id_in(team))
     cv2.setNumThreads(1)  # The work comes in pieces too small to share.
-    detector = robot.camera.detector(team, robot.id_in(team))
+    detector = robot.camera.detector(team, me)
     _ = robot.drive.port, robot.drive.wiring, robot.drive.kinematics  # Bad files fail first.
     scanner = robot.camera.scanner(team.body)
     with (
@@ -74,7 +93,7 @@ def operate(
             perception, controller, drive, operator, LatencyMonitor(robot), time, scanners
         )
         with _short_garbage_collections():
-            yield Operation(team, loop, lambda: camera.ended)
+            yield Operation(team, control.leader == me, loop, lambda: camera.ended)
 
 
 @contextmanager

@@ -6,8 +6,9 @@ import threading
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
 
+from controller.belief.odometry import PoseHistory
 from controller.shape import DEFAULT_SHAPE
-from controller.situation import Twist
+from controller.situation import Pose, Twist
 from diskform.runtime.saved_orders import SavedOrders
 from diskform_files.errors import FileError
 from firmware_bridge.clock import Clock
@@ -31,6 +32,8 @@ class OperatorInput:
     from checking it to obeying an order, so that no Stop can come between.
     `resumes` counts them, so that the loop can tell when to clear the wheels' own faults.
     A leader that has been `driven` stands between orders, and its moves wait for Resume.
+    `goal` is the last place that it was sent to, and `pose` where it is, both by its odometry.
+    Driving it cancels the goal.
     """
 
     def __init__(self, clock: Clock, saved: SavedOrders | None = None) -> None:
@@ -44,6 +47,9 @@ class OperatorInput:
         self.resumes = 0
         self.has_page = self.needs_supervision = self.driven = False
         self.shape, self.shape_serial = DEFAULT_SHAPE, 0
+        self.goal: complex | None = None
+        self.pose = self._first_start = Pose(0j, 0.0)
+        self._poses, self._started = PoseHistory(), False
 
     def halt(self, reason: str = HALTED, lasting: bool = True) -> None:
         """An earlier reason stands. The loop sees the halt before the disk is written.
@@ -84,7 +90,29 @@ class OperatorInput:
 
     def drive(self, twist: Twist, seconds: float) -> None:
         """Steer a leader. The command lapses by itself, so a lost sender cannot leave it moving."""
-        self._lead, self.driven = (twist, self._clock.monotonic() + seconds), True
+        self._lead, self.driven, self.goal = (twist, self._clock.monotonic() + seconds), True, None
+
+    def go_to(self, place: complex) -> None:
+        """Send a leader to a place, in metres, in the frame in which it was first started."""
+        self._send(self._first_start, place)
+
+    def go_by(self, offset: complex, time: float | None = None) -> None:
+        """Send a leader to a place, in metres, from where it stood at that `time`, or now."""
+        with self.lock:
+            self._send(self._poses.at(self._clock.monotonic() if time is None else time), offset)
+
+    def _send(self, frame: Pose, place: complex) -> None:
+        with self.lock:
+            self.release()
+            self.goal, self.driven = frame.place + frame.facing * place, False
+
+    def locate(self, time: float, pose: Pose) -> None:
+        """The loop says where the robot is, once in each step."""
+        with self.lock:
+            self._poses.poses.append((time, pose))
+            self.pose = pose
+            if not self._started:
+                self._first_start, self._started = pose, not self.halted
 
     def release(self) -> None:
         self._lead = Twist(), -math.inf

@@ -12,6 +12,7 @@ _PHASE_SECONDS, _WARNING_SECONDS = 1.0, 60.0
 _GIVEN_UP = {
     Phase.STUCK: "stuck: out of shape, and unable to get nearer",
     Phase.CRAMPED: "cramped: there is no room here for the shape",
+    Phase.BLOCKED: "blocked: it finds no way to its goal",
 }
 
 

@@ -11,7 +11,10 @@ from diskform.errors import UsageError
 # From moonlight to noon is less than this.
 _MOST_LIGHT = 1e6
 _FARTHEST_METRES = 1e4
-_CHOICES = "light=FACTOR, shape=NAME, box=X,Y, stop=ID, lift=ID, return=ID or shove=ID"
+_CHOICES = (
+    "light=FACTOR, shape=NAME, goto=X,Y, person=X1,Y1,X2,Y2, box=X,Y, stop=ID, lift=ID, return=ID "
+    "or shove=ID"
+)
 
 
 class LightChange(NamedTuple):
@@ -33,6 +36,21 @@ class Carton(NamedTuple):
     place: complex
 
 
+class Goto(NamedTuple):
+    """The leader is sent to this `place`."""
+
+    time: float
+    place: complex
+
+
+class Walk(NamedTuple):
+    """A person walks from the `start` to the `end`, and leaves."""
+
+    time: float
+    start: complex
+    end: complex
+
+
 class Action(StrEnum):
     STOP = "stop"
     LIFT = "lift"
@@ -48,7 +66,7 @@ class Handling(NamedTuple):
     robot: int
 
 
-Event = LightChange | ShapeChange | Carton | Handling
+Event = LightChange | ShapeChange | Carton | Goto | Walk | Handling
 
 
 def parse_event(text: str, team: Team) -> Event:
@@ -70,6 +88,15 @@ def parse_event(text: str, team: Team) -> Event:
         return ShapeChange(time, value)
     if name == "box":
         return Carton(time, parse_place(value, f"--at {text}"))
+    if name == "goto":
+        if team.leader is None:
+            raise UsageError(
+                f"--at {text}: {team.path.name} has no leader to send. "
+                f"Add `leader: {{id: {min(team.colours)}}}` to it."
+            )
+        return Goto(time, parse_place(value, f"--at {text}"))
+    if name == "person":
+        return Walk(time, *_two_places(value, f"--at {text}"))
     if name not in list(Action):
         raise UsageError(f"--at {text}: there is no event {name!r}. Use {_CHOICES}.")
     if not value.isdecimal():
@@ -84,9 +111,19 @@ def parse_place(text: str, option: str) -> complex:
         x, y = map(float, text.replace("−", "-").split(","))
     except ValueError:
         x = y = math.nan
-    if not abs(complex(x, y)) < _FARTHEST_METRES:
+    if not math.hypot(x, y) < _FARTHEST_METRES:
         raise UsageError(f"{option}: give a place as X,Y in metres, such as 1.5,-0.4.")
     return complex(x, y)
+
+
+def _two_places(text: str, option: str) -> tuple[complex, complex]:
+    numbers = text.split(",")
+    try:
+        return parse_place(",".join(numbers[:2]), ""), parse_place(",".join(numbers[2:]), "")
+    except UsageError:
+        raise UsageError(
+            f"{option}: give two places as X1,Y1,X2,Y2 in metres, such as 1,-2,1,2."
+        ) from None
 
 
 def _number(text: str) -> float | None:

@@ -11,6 +11,7 @@ _HELD_UP = "something is in its way, so it cannot go on leading."
 _GIVEN_UP = {
     Phase.STUCK: "it is stuck out of shape.",
     Phase.CRAMPED: "it is resting, since there is no room for the shape.",
+    Phase.BLOCKED: "it has stopped, since it finds no way to its goal.",
 }
 
 

@@ -26,6 +26,9 @@ class RemoteOperator:
     def change_shape(self, name: str) -> None:
         self._sender.submit(self._post, f"/shape/{quote(name)}")
 
+    def go_by(self, offset: complex) -> None:
+        self._sender.submit(self._post, f"/goto/{offset.real:.4f}/{offset.imag:.4f}")
+
     def close(self) -> None:
         self._sender.shutdown(cancel_futures=True)
 

@@ -1,9 +1,11 @@
 """Everything that decides a simulated run. One scenario always gives one result."""
 
+import cmath
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +21,10 @@ from diskform.config.map_file import load_map
 from diskform.config.robot import REFERENCE, Robot, load_robot
 from diskform.config.team import Team, load_team
 from diskform.errors import UsageError
+from diskform.report.journey import Journey
 from diskform.runtime.controllers import PAPER_GAIN, ControlLaw
 from diskform.runtime.own_law import OwnLaw
-from diskform.simulation.events import Carton, Event, LightChange, parse_event, parse_place
+from diskform.simulation.events import Carton, Event, Goto, LightChange, parse_event, parse_place
 from sim_backend.camera import READOUT
 from sim_backend.floor_plan import OPEN_FLOOR, FloorPlan
 from sim_backend.motors import Dynamics
@@ -33,6 +36,8 @@ from sim_backend.world import State, random_places
 
 # Just over the largest Pi camera. Each robot's renderer keeps several such arrays.
 _MOST_PIXELS = 13e6
+# A route is allowed this many times as long as it would take in straight lines, up to an hour.
+_DETOURS, _LONGEST_ROUTE_SECONDS = 3, 3600.0
 # The ideal robot has no limits. The delay only sets how briskly the assisted law drives it.
 _IDEAL = Vehicle(math.inf, math.inf, math.inf, holonomic=True, reaction=0.05, delay=0.1)
 
@@ -171,12 +176,43 @@ class Scenario:
     def cartons(self) -> list[Carton]:
         return [event for event in self.events if isinstance(event, Carton)]
 
+    @cached_property
+    def journey(self) -> Journey | None:
+        """What the leader is to do, if anything. Only the default law has a leader."""
+        team = self.team
+        if self.law is not Law.ASSISTED or team.leader is None:
+            return None
+        start = self.starts[team.shape.ids.index(team.leader)]
+        # The ideal robot's axes are the map's.
+        facing = cmath.rect(1, 0 if self.sensor is Sensor.EXACT else start.heading)
+        orders = sorted((each for each in self.events if isinstance(each, Goto)), key=itemgetter(0))
+        route = [start.place + facing * place for place in team.route]
+        route += [order.place for order in orders]
+        return Journey(bool(route), tuple(route)) if route or team.moves else None
+
+    @property
+    def travel_seconds(self) -> float:
+        """The time to allow for the leader's journey, on top of that for forming."""
+        if not (self.journey and (leader := self.team.leadership)):
+            return 0.0
+        start = self.starts[self.team.shape.ids.index(leader.id)].place
+        straight = abs(np.diff([start, *self.journey.route])).sum()
+        on_route = _DETOURS * float(straight) / leader.speed_with(self.vehicle.max_speed)
+        return min(on_route, _LONGEST_ROUTE_SECONDS) + sum(move.seconds for move in leader.moves)
+
     def check(self) -> None:
         """Raise now whatever the files would make the run raise later."""
         if self.range_bias and self.sensor is not Sensor.BEARINGS:
             raise UsageError("--range-bias applies to the bearings sensor. Add --sensor bearings.")
         if self.events and self.sensor is Sensor.EXACT:
             raise UsageError("--at needs simulated robots. Use --sensor camera or bearings.")
+        if self.law is not Law.ASSISTED and any(isinstance(each, Goto) for each in self.events):
+            raise UsageError("--at SECONDS:goto needs a leader, which only --law assisted has.")
+        if self.law is not Law.ASSISTED and self.team.route:
+            raise self.team.error(
+                ("leader", "route"),
+                "only --law assisted follows a route. Use that, or remove this.",
+            )
         if self.plan and self.sensor is Sensor.EXACT:
             raise UsageError("--map needs simulated robots. Use --sensor camera or bearings.")
         if (

@@ -1,7 +1,7 @@
 """Play a scenario to its end, and keep what happened."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import count
@@ -13,19 +13,17 @@ from controller.scan import Scan
 from controller.situation import Phase, Twist
 from diskform.config.choices import Law, Sensor
 from diskform.report.judge import ShapeJudge, pair_distances
-from diskform.report.result import Orders, Run, Walls
+from diskform.report.result import Orders, People, Run, Walls
 from diskform.report.snapshots import Snapshots
 from diskform.runtime.loop import Step
+from diskform.simulation.ending import Ending
+from diskform.simulation.events import Carton, Walk
 from diskform.simulation.lockstep import Lockstep
 from diskform.simulation.scenario import Scenario
 from diskform.simulation.timeline import Timeline
 from sim_backend import ideal
 from sim_backend.world import World
 
-# A run with no set length ends at the latest here, or a little after forming, to show that it
-# holds.
-LONGEST_SECONDS = 180.0
-LINGER_SECONDS = 3.0
 # That makes 25 rows of the trajectory a second.
 TICKS_PER_SAMPLE = 6
 _OBJECTS_PER_COLLECTION = 50_000
@@ -42,29 +40,34 @@ class TeamState(NamedTuple):
     least_gap: float
     orders: Orders = Orders()
     touch: tuple[int, float] | None = None
+    people: Mapping[int, complex] = {}
+    person_touch: tuple[int, float] | None = None
 
 
 def simulate(
     scenario: Scenario,
     seconds: float | None = None,
     *,
-    limit: float = LONGEST_SECONDS,
+    limit: float | None = None,
     progress: Progress | None = None,
     watchers: Iterable[Watcher] = (),
     lead: Callable[[float], Twist] | None = None,
 ) -> Run:
-    """Run for `seconds`; without it, until a little after forming, or to the `limit`."""
+    """Run for `seconds`; without it, until a little after forming, or to the `limit`.
+
+    The `limit` counts from the last event. By default it allows for the leader's journey.
+    """
     if scenario.sensor is Sensor.EXACT:
         return collect(scenario, _ideal_samples(scenario), seconds, limit, progress)
     team = scenario.team
     snapshots = Snapshots(scenario.believed.camera.field(team.body), team.shape.ids[0])
     scans: list[tuple[int, Scan]] = []
     # On an open floor they would show only the sensor's false blips.
-    if scenario.plan or scenario.cartons:
+    if scenario.plan or any(isinstance(each, Carton | Walk) for each in scenario.events):
         watchers = [*watchers, lambda me, step: scans.extend((me, s) for s in step.situation.scans)]
     samples = _lockstep_samples(Lockstep(scenario), [snapshots.watch, *watchers], lead)
     with rare_garbage_collection():
-        run = collect(scenario, samples, seconds, limit, progress)
+        run = collect(scenario, samples, seconds, limit, progress, steered=bool(lead))
     run.pictures, run.scans = snapshots.pictures(), scans
     return run
 
@@ -73,29 +76,38 @@ def collect(
     scenario: Scenario,
     samples: Iterable[TeamState],
     seconds: float | None,
-    limit: float = LONGEST_SECONDS,
+    limit: float | None = None,
     progress: Progress | None = None,
+    steered: bool = False,
 ) -> Run:
-    team = scenario.team
+    """Keeps the `samples` until the run is over. A leader that is `steered` has no journey."""
+    team, journey = scenario.team, None if steered else scenario.journey
     judge = cache(lambda shape, out: ShapeJudge(team.shapes[shape], out))
     kept: list[TeamState] = []
-    # The run goes on past its last event and the leader's moves, to show what they do.
-    moves_left, limit = sum(move.seconds for move in team.moves), limit + scenario.last_event_at
-    settled_at = scenario.last_event_at + moves_left
+    ending = Ending(scenario, journey, limit)
     for sample in samples:
-        if leading := bool(kept and team.moves and Phase.LEAD in sample.phases):
-            moves_left = max(0.0, moves_left - (sample.time - kept[-1].time))
         kept.append(sample)
         if progress:
             progress(sample.time)
-        if seconds is None and (leading or not judge(*sample.orders[:2]).formed(sample.places)):
-            settled_at = max(settled_at, sample.time + moves_left)
-        end = min(limit, settled_at + LINGER_SECONDS) if seconds is None else seconds
+        if (end := seconds) is None:
+            settled = not sample.people and bool(judge(*sample.orders[:2]).formed(sample.places))
+            end = ending.time(sample.time, settled, sample.places, sample.phases)
         if sample.time >= end - 1e-6:
             break
-    times, places, headings, phases, gaps, orders, touches = map(list, zip(*kept, strict=True))
-    arrays = np.array(times), np.array(places), np.array(headings)
-    return Run(team, *arrays, phases, min(gaps), orders=orders, walls=_walls(scenario, touches[-1]))
+    times, places, headings, phases, gaps, orders, *_ = map(list, zip(*kept, strict=True))
+    walkers = [(each.time, *person) for each in kept for person in each.people.items()]
+    return Run(
+        team,
+        np.array(times),
+        np.array(places),
+        np.array(headings),
+        phases,
+        min(gaps),
+        orders=orders,
+        walls=_walls(scenario, kept[-1].touch),
+        journey=journey,
+        people=People(walkers, kept[-1].person_touch),
+    )
 
 
 def _walls(scenario: Scenario, touch: tuple[int, float] | None) -> Walls:
@@ -123,7 +135,15 @@ def state_of(world: World, timeline: Timeline, phases: Sequence[Phase | None]) -
     orders = Orders(timeline.shape, timeline.out, frozenset(timeline.carried))
     timeline.carried.clear()
     return TeamState(
-        round(world.time, 6), places, headings, phases, world.least_gap, orders, world.touch
+        round(world.time, 6),
+        places,
+        headings,
+        phases,
+        world.least_gap,
+        orders,
+        world.touch,
+        world.people,
+        world.person_touch,
     )
 
 

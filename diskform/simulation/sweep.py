@@ -11,8 +11,9 @@ import cv2
 from diskform.errors import UsageError
 from diskform.report.result import SeedResult
 from diskform.runtime.stop_signals import ctrl_c_interrupts
+from diskform.simulation.ending import LINGER_SECONDS
 from diskform.simulation.scenario import Scenario
-from diskform.simulation.simulate import LINGER_SECONDS, Watcher, simulate
+from diskform.simulation.simulate import Watcher, simulate
 
 _CONNECT_SECONDS = 5
 
@@ -20,16 +21,20 @@ _CONNECT_SECONDS = 5
 @ctrl_c_interrupts()
 def play(scenario: Scenario, deadline: float, watchers: Iterable[Watcher] = ()) -> SeedResult:
     cv2.setNumThreads(1)
+    deadline += scenario.travel_seconds
     run = simulate(scenario, limit=deadline + LINGER_SECONDS, watchers=watchers)
     in_time = run.every_shape_formed and (run.formed_at or 0) <= scenario.last_event_at + deadline
-    formed_at = run.formed_at if in_time else None
+    formed_at = run.formed_at if in_time and run.journey_is_done else None
     return SeedResult(scenario.seed, formed_at, run.least_gap, run.final_error, run.law_share)
 
 
 def sweep(
     scenario: Scenario, seeds: Iterable[int], deadline: float, executor: Executor
 ) -> Iterator[SeedResult]:
-    """Results as they finish. A team has `deadline` seconds to form, from its last event."""
+    """Results as they finish. A team has `deadline` seconds to form, from its last event.
+
+    Its leader's journey is allowed for besides.
+    """
     futures = []
     try:
         for seed in seeds:

@@ -1,5 +1,6 @@
 """Makes a scenario's events happen, to the world and to the robots' operators."""
 
+import cmath
 import heapq
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -9,8 +10,9 @@ from typing import Protocol
 import numpy as np
 
 from controller.shape import DEFAULT_SHAPE
-from diskform.simulation.events import Action, Carton, Event, Handling, LightChange
+from diskform.simulation.events import Action, Carton, Event, Goto, Handling, LightChange, Walk
 from diskform.simulation.scenario import Scenario
+from sim_backend.walker import Walker
 from sim_backend.world import World
 
 # An order to change shape reaches each robot at its own moment within this many seconds, as it
@@ -28,6 +30,8 @@ class Operator(Protocol):
 
     def change_shape(self, name: str) -> None: ...
 
+    def go_by(self, offset: complex) -> None: ...
+
 
 class Timeline:
     """Events at one time happen in the order given.
@@ -40,6 +44,7 @@ class Timeline:
         self._world, self._operators, self._rng = world, operators, scenario.rng("events")
         self._waiting: list[tuple[float, int, Callable[[], None]]] = []
         self._order = count()
+        self._leader = scenario.team.leader
         self.shape = DEFAULT_SHAPE
         self.out: frozenset[int] = frozenset()
         self.carried: set[int] = set()
@@ -58,6 +63,14 @@ class Timeline:
             self._world.light = event.factor
         elif isinstance(event, Carton):
             self._world.plan = self._world.plan.with_carton(event.place)
+        elif isinstance(event, Walk):
+            self._world.walkers[len(self._world.walkers) + 1] = Walker(event.start, event.end)
+        elif isinstance(event, Goto):
+            # The robot has no map, so it is told the way from where it stands, as by a click.
+            assert self._leader is not None
+            state = self._world.machines[self._leader].state
+            offset = (event.place - state.place) * cmath.rect(1, -state.heading)
+            self._operators[self._leader].go_by(offset)
         elif isinstance(event, Handling):
             self._handle(event.action, event.robot)
         else:

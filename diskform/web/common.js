@@ -10,9 +10,12 @@ const PHASES = {
   cramped: "Resting: there is no room here for the shape",
   search: "Searching for its neighbours",
   lead: "Leading",
+  pursue: "Going after the team in single file",
+  wait: "Waiting to go on",
+  blocked: "Blocked: it finds no way to its goal",
   custom: "Following a law of your own",
 };
-const GIVEN_UP = ["stuck", "cramped"];
+const GIVEN_UP = ["stuck", "cramped", "blocked"];
 // The status line's classes: green while all runs, grey for a stop that was ordered, and else red.
 const TONES = { running: "", ordered: "stopped ordered", trouble: "stopped" };
 

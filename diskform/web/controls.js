@@ -52,15 +52,21 @@ function showShapes(names, chosen, reachable) {
   }
 }
 
+// Why the leader cannot be driven or sent anywhere, if it cannot.
+function hindranceOf(leader) {
+  return (
+    (leader.left_out && "is left out") ||
+    (leader.answered === false && "does not answer") ||
+    (leader.stop && "is stopped") ||
+    (leader.phase === "custom" && "follows your own law")
+  );
+}
+
 // `leader` is its state or its row, or nothing if this page has no leader to drive.
 function showPad(leader) {
   element("pad").hidden = !leader;
   if (!leader) return;
-  const hindrance =
-    (leader.left_out && "is left out") ||
-    (leader.answered === false && "does not answer") ||
-    (leader.stop && "is stopped") ||
-    (leader.phase === "custom" && "follows your own law");
+  const hindrance = hindranceOf(leader);
   setText(element("pad-title"), hindrance ? `The leader ${hindrance}` : "Hold to drive the leader");
   for (const button of element("pad-buttons").children) button.disabled = Boolean(hindrance);
 }

@@ -10,6 +10,8 @@ from typing import Any
 
 from aiohttp import web
 
+from controller.leader import FARTHEST_METRES
+
 OVERTAKEN = "there has been a Stop or a restart since the order was given"
 
 
@@ -33,3 +35,12 @@ def number_in(request: web.Request, key: str) -> float | None:
         if math.isfinite(number := float(request.query[key])):
             return number
     raise web.HTTPBadRequest(text=f"`{key}` must be a number. See docs/fleet.md.")
+
+
+def place_in(request: web.Request) -> complex:
+    """The `x` and `y` of a route's path, in metres."""
+    with suppress(ValueError):
+        x, y = float(request.match_info["x"]), float(request.match_info["y"])
+        if math.hypot(x, y) <= FARTHEST_METRES:
+            return complex(x, y)
+    raise web.HTTPBadRequest(text=f"Give /goto/X/Y in metres, within {FARTHEST_METRES:g} m.")

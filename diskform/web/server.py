@@ -17,7 +17,7 @@ from diskform.runtime.loop import Step
 from diskform.runtime.operator_input import OperatorInput
 from diskform.web.dashboard import Dashboard
 from diskform.web.log_routes import Recordings, add_log_routes
-from diskform.web.orders import held_button, number_in, refuse_if_overtaken
+from diskform.web.orders import held_button, number_in, place_in, refuse_if_overtaken
 from diskform.web.serving import PageServer, page
 
 # The page repeats a held button every 80 ms, so this rides out two lost messages.
@@ -57,6 +57,7 @@ class LivePage(PageServer):
         app.router.add_post("/resume", self._resume)
         app.router.add_post("/shape/{name}", self._shape)
         app.router.add_post("/drive", self._drive)
+        app.router.add_post("/goto/{x}/{y}", self._goto)
         if self._recordings:
             add_log_routes(app, self._recordings)
 
@@ -112,6 +113,16 @@ class LivePage(PageServer):
             self._operator.drive(twist, _HOLD_SECONDS)
         return web.Response(status=204)
 
+    async def _goto(self, request: web.Request) -> web.Response:
+        offset = place_in(request)
+        if self._dashboard.team.leader != self._dashboard.me:
+            raise web.HTTPConflict(text="it is not the team's leader")
+        with self._unless_overtaken(request):
+            if self._operator.halted:
+                raise web.HTTPConflict(text="it is stopped")
+            self._operator.go_by(offset, number_in(request, "at"))
+        return web.Response(status=204)
+
     @contextmanager
     def _unless_overtaken(self, request: web.Request) -> Iterator[None]:
         operator, heard, now = self._operator, number_in(request, "heard"), time.monotonic()
@@ -124,9 +135,13 @@ class LivePage(PageServer):
 
     def _orders(self) -> dict[str, Any]:
         operator, team = self._operator, self._dashboard.team
-        has_moves = bool(team.moves) and team.leader == self._dashboard.me
         with operator.lock:
+            pose, goal = operator.pose, operator.goal
+            has_moves = bool(team.moves or team.route or goal is not None)
+            has_moves &= team.leader == self._dashboard.me
+            offset = None if goal is None else (goal - pose.place) / pose.facing / team.body.radius
             return {
+                "goal": None if offset is None else [offset.real, offset.imag],
                 "halted": bool(operator.halted),
                 "stop_id": operator.stop_id,
                 "stopped_at": operator.halted_at,

@@ -1,4 +1,4 @@
-"""A floor plan's solids, as one camera sees them: painted walls with skirting, and cartons."""
+"""A floor plan's solids, as one camera sees them: walls with skirting, cartons and legs."""
 
 import math
 from functools import lru_cache
@@ -17,7 +17,11 @@ from vision.shades import Triple, blend, pixel
 _RAYS = 2880
 # Reflectances, in linear B, G, R.
 _PAINT, _SKIRTING, _CARDBOARD = (0.62, 0.58, 0.5), (0.8, 0.8, 0.8), (0.12, 0.28, 0.46)
+_TROUSERS, _SHOES = (0.11, 0.09, 0.08), (0.03, 0.03, 0.04)
 _SKIRTING_HEIGHT = 0.06
+# For each of the plan's kinds of side: its height, and the reflectances of it and of its foot.
+_HEIGHTS = np.array([WALL_HEIGHT, CARTON_SIDE, WALL_HEIGHT])
+_PAINTS = np.array([[_PAINT, _CARDBOARD, _TROUSERS], [_SKIRTING, _CARDBOARD, _SHOES]])
 
 
 class Walls(NamedTuple):
@@ -39,11 +43,10 @@ def walls_round(me: State, plan: FloorPlan, lighting: Lighting) -> Walls:
 
 @lru_cache(maxsize=4)
 def _painted(plan: FloorPlan, lighting: Lighting) -> tuple[np.ndarray, np.ndarray]:
-    cartons, runs = plan.is_carton, plan.ends - plan.starts
+    runs = plan.ends - plan.starts
     light = lighting.ambient + (1j * runs / abs(runs) * np.conj(lighting.direct)).real
-    paints = [np.where(cartons[:, None], _CARDBOARD, each) for each in (_PAINT, _SKIRTING)]
-    colours = (np.array(paints) * light[:, None] * lighting.colour).astype(single)
-    return np.where(cartons, CARTON_SIDE, WALL_HEIGHT), colours
+    colours = _PAINTS[:, plan.kinds] * light[:, None] * lighting.colour
+    return _HEIGHTS[plan.kinds], np.ascontiguousarray(colours, single)
 
 
 @inlined

@@ -153,7 +153,7 @@ def test_a_search_for_room_ends_in_time_and_begins_again_with_room_or_travel():
     search = room.RoomSearch()
     assert [search.is_over(True, 0j, seconds) for seconds in (40, 10, 900)] == [False, True, True]
     assert [search.is_over(False, 0j, seconds) for seconds in (5, 6)] == [True, False]
-    assert [search.is_over(True, velocity, 5) for velocity in (0j, 1j)] == [True, False]
+    assert [search.is_over(True, velocity, 5) for velocity in (0j, 0.1j, 1j)] == [True, True, False]
 
 
 def test_a_route_leads_through_the_doorway_and_keeps_off_its_posts():

@@ -52,3 +52,17 @@ def test_sim_can_write_an_animation(cli, tmp_path):
     cli("sim", "rectangle", "--seconds", 0.7, "--gif", "--out", tmp_path)
     with Image.open(tmp_path / "animation.gif") as animation:
         assert (animation.size, animation.n_frames) == ((800, 400), 6)
+
+
+def test_a_program_can_send_a_real_leader_to_a_place(tmp_path):
+    team = edited(tmp_path, "triangle.yaml", ("robots:", "leader: {id: 1, wait: 0}\nrobots:"))
+    with driving_robot("roboclaw", team=team) as rig:
+        robot = diskform.load_robot(rig.virtual.robot_file(1))
+        with diskform.operate(diskform.load_team(team), robot) as running:
+            with pytest.raises(ValueError, match="within 200 m"):
+                running.go_to((float("nan"), 0))
+            running.go_to((0.1, 0))
+            for step in running.steps(seconds=30):
+                if step.situation.pose.place.real > 0.05:
+                    break
+            assert step.command.phase == "lead" and step.situation.goal == pytest.approx(0.1)

@@ -1,6 +1,7 @@
 """The fleet page and its orders. benchmarks/fleet.py times them with real processes."""
 
 import asyncio
+import cmath
 import re
 import socket
 import time
@@ -118,3 +119,33 @@ def test_the_page_names_a_frozen_robot_and_is_the_dead_mans_switch(
         browser.get("about:blank")
         wait_until(lambda: robots[2].operator.halted)
         assert not robots[1].operator.halted
+
+
+def test_a_click_on_the_view_from_above_sends_the_leader_there(lab, browser, tmp_path):
+    team = load_team(edited(tmp_path, "shapes.yaml", ("shapes:\n", "leader: {id: 1}\nshapes:\n")))
+    robots, path = lab(team=team)
+    with closing(FleetPage(team, load_team(path).addresses, None)) as page:
+        browser.get(page.start("127.0.0.1", 0, None))
+        shows(browser, "key", "Click a place to send the leader there.")
+        floor = browser.find_element("id", "floor")
+        browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", floor)
+        left = -floor.size["width"] // 4
+        ActionChains(browser).move_to_element_with_offset(floor, left, 0).click().perform()
+        shows(browser, "key", "The cross is the leader's goal.")
+    # The view has x up and y to the left. The stand-in's own frame is turned by one radian.
+    place = team.shape.slots[1] + robots[1].operator.goal / cmath.rect(1, 1)
+    assert place == pytest.approx(-0.35 + 0.9j, abs=0.03)
+
+
+def test_only_the_leader_takes_a_goal_and_only_a_sound_one(lab, tmp_path):
+    team = load_team(edited(tmp_path, "shapes.yaml", ("shapes:\n", "leader: {id: 1}\nshapes:\n")))
+    robots, _ = lab(team=team)
+    leader, follower = (int(robots[me].address.split(":")[1]) for me in (1, 2))
+    assert http_status(follower, "POST", "/goto/1/0") == 409
+    assert {http_status(leader, "POST", f"/goto/{x}/0") for x in ("nan", "1e9", "far")} == {400}
+    robots[1].operator.halt()
+    assert http_status(leader, "POST", "/goto/1/0") == 409
+    robots[1].operator.resume()
+    assert robots[1].operator.goal is robots[2].operator.goal is None
+    assert http_status(leader, "POST", "/goto/1.5/-2") == 204
+    assert robots[1].operator.goal == 1.5 - 2j

@@ -79,7 +79,7 @@ def test_a_log_is_standard_mcap_with_a_schema_for_every_key(session, tmp_path):
             assert json.loads(message.data).keys() <= json.loads(schema.data)["properties"].keys()
 
 
-@pytest.mark.parametrize("version", ["1", "2"])
+@pytest.mark.parametrize("version", ["1", "2", "3"])
 def test_a_log_of_an_earlier_version_still_opens_whole(version, cli, tmp_path):
     path = Path(__file__).with_name(f"version{version}.mcap")
     entries = list(Log(path).entries())

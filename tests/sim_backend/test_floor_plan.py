@@ -77,3 +77,9 @@ def test_its_errors_last_from_scan_to_scan_but_not_for_ever(corner, is_wrong):
 def test_a_robot_that_shows_only_through_a_slit_is_not_in_plain_sight():
     plan = plan_of((0.5 - 1j, 0.6 - 0.04j), (0.5 + 0.04j, 0.6 + 1j))
     assert [plan.in_sight(0j, 0.8, radius) for radius in (0.01, 0.1)] == [True, False]
+
+
+def test_a_ray_that_runs_along_a_side_meets_nothing_before_it():
+    occupied = np.zeros((20, 50), bool)
+    occupied[3:6, 40:45] = True
+    assert FloorPlan.of_grid(occupied, 0j, 0.1).profile(0.2 + 0.3j, 360, 0).ranges.min() > 3.7

@@ -1,0 +1,91 @@
+"""Going after the team in single file, where solids leave no room to hold the shape."""
+
+import math
+
+from controller.behaviours.assemble import approach_gain
+from controller.behaviours.avoidance import give_way
+from controller.belief.belief import Belief
+from controller.belief.bodies import Body
+from controller.belief.planner import Plan
+from controller.placement.placement import Placement
+from controller.shape import fade
+from controller.situation import Phase
+from controller.solver import Constraint, Setpoint, project
+from controller.wheels import limited
+
+# Between centres, in radii: a robot keeps the first from one that is ahead of it in the file, and
+# the second from its guide. The second is the greater, so a guide that turns back can push through.
+_FILE_RADII, _GUIDE_RADII = 2.7, 3.1
+# Right of way goes to the robot that is nearer to the point this many radii along the way.
+_MARK_RADII = 6.0
+# If they differ by less than this, it goes to the lower id. Within the second figure of that limit
+# both give way, since each measures for itself.
+_TIE_RADII, _DOUBT_RADII = 0.4, 0.1
+# A robot that is this far within its spacing turns from going on to backing, by so many radii.
+_PRESSED_RADII, _BACK_RADII = (0.05, 0.35), 0.5
+# It heads for the point this many radii along its way.
+_LOOK_AHEAD_RADII = 2.0
+# It plans this often, among the solids within this many radii.
+_REPLAN_SECONDS, _RANGE_RADII = 0.4, 16
+# A robot that has less than this many radii to move stands still.
+_STILL_RADII = 0.05
+
+
+class Pursue:
+    """Replaces the velocity with the way to the slot round solids, or else to the guide.
+
+    Robots that are nearer the guide have right of way, which files them through a gap. With
+    `whole_way` it gives the displacement instead, for a robot that drives in legs.
+    """
+
+    def __init__(self, me: int, whole_way: bool = False) -> None:
+        self._me, self._whole_way = me, whole_way
+        self._plans: tuple[Plan, Plan] | None = None
+        self._planned_at = -math.inf
+
+    def apply(self, setpoint: Setpoint, belief: Belief, placement: Placement) -> Setpoint:
+        robot, guide = belief.robot, placement.guide
+        in_the_open = placement.slot_is_open and not placement.behind_solid
+        if guide is None or in_the_open or placement.no_room:
+            self._plans = None
+            return setpoint
+        here, (to_guide, to_goal) = robot.pose.place, self._planned(belief, placement, guide)
+        way = complex(to_goal.path(here, _LOOK_AHEAD_RADII * (1 + self._whole_way))[0][-1]) - here
+        if guide.id is not None and not placement.slot_is_open:
+            way = limited(way, max(abs(guide.place - here) - _GUIDE_RADII, 0.0))
+        gain = 1.0 if self._whole_way else approach_gain(robot)
+        mark = complex(to_guide.path(here, _MARK_RADII)[0][-1])
+        move = self._in_turn(limited(way, robot.vehicle.max_speed / gain), belief, guide, mark)
+        if abs(move) < _STILL_RADII:
+            return Setpoint(0j, Phase.WAIT)
+        return Setpoint(gain * move, Phase.PURSUE, spare_turn=setpoint.spare_turn)
+
+    def _planned(self, belief: Belief, placement: Placement, guide: Body) -> tuple[Plan, Plan]:
+        """The plans to the guide, and to the slot if that is open."""
+        robot, occupied = belief.robot, belief.grid.occupied
+        if not self._plans or robot.time - self._planned_at > _REPLAN_SECONDS:
+            here = robot.pose.place
+            solids = occupied[abs(occupied - here) < _RANGE_RADII]
+            standing = [body.place for body in placement.fixed if body.id != guide.id]
+            to_guide = to_goal = Plan(here, guide.place, solids, standing)
+            if placement.slot_is_open:
+                to_goal = Plan(here, placement.slot, solids, [*standing, guide.place])
+            self._plans, self._planned_at = (to_guide, to_goal), robot.time
+        return self._plans
+
+    def _in_turn(self, move: complex, belief: Belief, guide: Body, mark: complex) -> complex:
+        """The move, changed to give way to each near robot that is nearer the `mark`."""
+        here, constraints, yielding, pressed = belief.robot.pose.place, [], 0j, 0.0
+        for body in belief.bodies.robots:
+            offset, is_guide = body.place - here, body.id is not None and body.id == guide.id
+            if not 0 < abs(offset) < 2 * _FILE_RADII:
+                continue
+            tie = 0.0 if body.id is None else math.copysign(_TIE_RADII, self._me - body.id)
+            if is_guide or abs(body.place - mark) < abs(here - mark) + tie + _DOUBT_RADII:
+                spare = abs(offset) - (_GUIDE_RADII if is_guide else _FILE_RADII)
+                constraints.append(Constraint(offset / abs(offset), max(spare, 0.0)))
+                yielding += give_way([offset], abs(offset) - spare)
+                pressed = max(pressed, fade(-spare, _PRESSED_RADII))
+        # Two that are abreast in a doorway have no room to part sideways, so one must back out.
+        back = limited(here - mark, _BACK_RADII)
+        return (1 - pressed) * project(move, constraints) + pressed * back + yielding

@@ -1,0 +1,105 @@
+"""Plans the cheapest way among the known solids, by Dijkstra's method on a grid."""
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+# Clearances are measured on cells of this many radii. A node of the plan spans from 2 to 4 of them,
+# so as to keep near this many nodes. A larger node could straddle a wall.
+_CELL_RADII, _CELLS_PER_NODE, _NODES = 0.25, (2, 4), 8000
+# The grid reaches this many radii beyond all that is known. Farther out the floor is all alike.
+_MARGIN_RADII = 5
+# A radius of the way costs 1 in the open. With less clearance than each of these, in radii, it
+# costs so much more for each radius that is lacking. The first keeps to the middle of a gap. The
+# second avoids one that a follower could not pass. The third is a gap that no robot can pass.
+_COSTS = ((3.5, 1.0), (2.2, 30.0), (1.5, 1000.0))
+IMPASSABLE_RADII = _COSTS[-1][0]
+# Within this many radii of a robot that stands in the way, a radius costs this much more.
+_STANDING_RADII, _STANDING_COST = 2.6, 4.0
+# So many places along the way are tried for a straight short cut.
+_SHORTCUTS = 6
+_STEPS = np.array([1, 1 + 1j, 1j, -1 + 1j, -1, -1 - 1j, -1j, 1 - 1j])
+
+
+class Plan:
+    """The cheapest way to a `goal` from everywhere. Floor that is not known to be solid is free.
+
+    `solids` are places, as are the `robots` that stand in the way. The grid also covers `here`.
+    """
+
+    def __init__(
+        self, here: complex, goal: complex, solids: np.ndarray, robots: Sequence[complex] = ()
+    ) -> None:
+        self.goal, self._avoided, known = goal, np.r_[solids, robots], np.r_[solids, robots, here]
+        low = complex(known.real.min(), known.imag.min()) - _MARGIN_RADII * (1 + 1j)
+        size = complex(known.real.max(), known.imag.max()) + _MARGIN_RADII * (1 + 1j) - low
+        span = round(math.sqrt(size.real * size.imag / _NODES) / _CELL_RADII)
+        span = max(_CELLS_PER_NODE[0], min(span, _CELLS_PER_NODE[1]))
+        self._step = step = span * _CELL_RADII
+        # The nodes lie on a lattice that is fixed to the floor, so that the way does not flicker.
+        self._corner = step * complex(np.round(low / step))
+        self._shape = math.ceil(size.imag / step), math.ceil(size.real / step)
+        rows, columns = np.indices(self._shape)
+        self._places = (self._corner + step * (columns + 0.5 + 1j * (rows + 0.5))).ravel()
+        self._clearances = self._measured(solids, span)
+        costs = np.ones(len(self._places))
+        for least, rate in _COSTS:
+            costs += rate * np.maximum(least - self._clearances, 0)
+        for place in robots:
+            costs += _STANDING_COST * (abs(self._places - place) < _STANDING_RADII)
+        graph, source = _graph(step * costs, self._shape), self._node(goal)
+        self._next = dijkstra(graph, indices=source, return_predecessors=True)[1]
+
+    def path(self, start: complex, length: float = math.inf) -> tuple[np.ndarray, np.ndarray]:
+        """The places along the way from the `start`, and the clearance at each, for this length."""
+        nodes = [self._node(start)]
+        while self._next[nodes[-1]] >= 0 and len(nodes) * self._step <= length:
+            nodes.append(self._next[nodes[-1]])
+        places = self._places[nodes]
+        if self._next[nodes[-1]] < 0:
+            places[-1] = self.goal
+        return places, self._clearances[nodes]
+
+    def aim(self, here: complex, least: float) -> complex:
+        """The place to head for: the `least` distance along the way, or farther in the open.
+
+        The way runs in only eight directions, so this cuts its needless corners.
+        """
+        near, farther = self.path(here, least)[0], self.path(here)[0]
+        for place in farther[: len(near) - 1 : -max(len(farther) // _SHORTCUTS, 1)].tolist():
+            offsets = self._avoided - here
+            along = (offsets / (place - here)).real.clip(0, 1)
+            if (abs(offsets - along * (place - here)) > _COSTS[0][0]).all():
+                return complex(place)
+        return complex(near[-1])
+
+    def _measured(self, solids: np.ndarray, span: int) -> np.ndarray:
+        """Each node's clearance is that of its best cell, or a doorway could be missed."""
+        empty = np.ones(np.multiply(self._shape, span), np.uint8)
+        cells = (solids - self._corner) / _CELL_RADII
+        empty[cells.imag.astype(int), cells.real.astype(int)] = 0
+        distances = cv2.distanceTransform(empty, cv2.DIST_L2, cv2.DIST_MASK_5)
+        best = cv2.dilate(distances, np.ones((span, span), np.uint8), anchor=(0, 0))
+        return np.asarray(_CELL_RADII * best[::span, ::span].ravel())
+
+    def _node(self, place: complex) -> int:
+        """The nearest node. A place beyond the grid gets one at its edge."""
+        at, (rows, columns) = (place - self._corner) / self._step, self._shape
+        return max(0, min(int(at.imag), rows - 1)) * columns + max(
+            0, min(int(at.real), columns - 1)
+        )
+
+
+def _graph(costs: np.ndarray, shape: tuple[int, int]) -> csr_matrix:
+    """Joins each node to the eight round it. A node at the edge is joined to itself instead."""
+    nodes = np.arange(len(costs), dtype=np.int32).reshape(shape)
+    padded = np.pad(nodes, 1, mode="edge")
+    ends = np.stack(
+        [padded[1 + int(s.imag) :, 1 + int(s.real) :][: shape[0], : shape[1]] for s in _STEPS], -1
+    ).reshape(-1, len(_STEPS))
+    starts = np.arange(0, ends.size + 1, len(_STEPS), dtype=np.int32)
+    return csr_matrix(((costs[ends] * abs(_STEPS)).ravel(), ends.ravel(), starts))

@@ -1,0 +1,57 @@
+"""How fast a leader may go without leaving anyone behind."""
+
+import numpy as np
+
+from controller.belief.belief import Belief
+from controller.placement.lost import LostTeammates
+from controller.shape import Shape, fade
+
+# The leader slows to a stop as the team's widest gap grows across this span, in radii, beyond the
+# shape's own. That leaves room for the rest to stand clear of the door at which one is held up.
+_SLACK_RADII = (3.0, 7.0)
+# A pace under this share is a stop. A wait is over once the pace is back to the second share.
+_LEAST_PACE, _RESUMED_PACE = 0.15, 0.5
+
+
+class Stragglers:
+    """Watches for a gap in the team. After `wait` seconds, those beyond it are left behind.
+
+    The gap is measured between teammates, not from the leader, so that a long file has none.
+    """
+
+    def __init__(self, me: int, wait: float) -> None:
+        self._me, self._lost, self._wait, self._waited = me, LostTeammates(me), wait, 0.0
+        self._left: set[int | None] = set()
+
+    def pace(self, shape: Shape, belief: Belief) -> float:
+        """The share of its speed that the leader should keep."""
+        in_view = [(body.id, body.place) for body in belief.bodies.robots]
+        # A follower goes to where it last saw the leader, so that is where to expect it.
+        lost = [
+            (name, body.place if parted_at is None else parted_at)
+            for name, (body, parted_at) in self._lost.update(shape, belief).items()
+        ]
+        names = [name for name, _ in in_view + lost]
+        gaps = _gaps(belief.robot.pose.place, np.array([place for _, place in in_view + lost]))
+        gaps -= _gaps(shape.slots[self._me], shape.places).max()
+        apart = {name for name, gap in zip(names, gaps, strict=True) if gap > _SLACK_RADII[0]}
+        self._left -= {name for name, _ in in_view} - apart
+        widest = max(
+            (g for n, g in zip(names, gaps, strict=True) if n not in self._left), default=0
+        )
+        pace = 1 - fade(widest, _SLACK_RADII)
+        if pace > _RESUMED_PACE:
+            self._waited = 0.0
+        elif pace < _LEAST_PACE:
+            pace, self._waited = 0.0, self._waited + belief.robot.elapsed
+            if self._waited > self._wait:
+                self._left |= apart
+        return pace
+
+
+def _gaps(start: complex, places: np.ndarray) -> np.ndarray:
+    """For each place, the longest hop on the best chain of places that joins it to the `start`."""
+    gaps, hops = abs(places - start), abs(places - places[:, None])
+    while len(gaps) and ((better := np.maximum(gaps, hops).min(1)) < gaps).any():
+        gaps = better
+    return np.asarray(gaps)
