@@ -15,6 +15,7 @@ PICTURES = {
     "detection.jpg": results.detection,
     "scan.jpg": results.scan,
     "door.png": results.door,
+    "trip.png": results.trip,
     "calibration.png": results.calibration,
     "shapes.png": results.shapes,
     "dropout.png": results.dropout,

@@ -49,25 +49,34 @@ def tangents() -> bytes:
 
 
 def pipeline() -> bytes:
-    axes = canvas(9.6, 1.8)
-    stages = (
-        ("1. Track", "Where is\neverything?", "robots and\nsolids"),
-        ("2. Place", "Where does\nthe shape lie?", "this robot's\nslot"),
-        ("3. Choose", "Eq. 10, assembly,\nrest or lead", "one\nvelocity"),
-        ("4. Bound", "Touch nothing,\nseen or unseen", "a safe\nvelocity"),
-        ("5. Steer", "What can the\nwheels do?", "a twist for\nthe wheels"),
+    axes = canvas(9.0, 3.0)
+    parts = (
+        (0j, "belief/", "Where is\neverything?"),
+        (3.4 + 0j, "placement/", "Where does\nthe shape lie?"),
+        (6.8 + 0j, "behaviours/", "Eq. 10, assemble,\nfollow, navigate"),
+        (6.8 - 2.1j, "limits/", "Touch nothing,\nseen or unseen"),
+        (11.0 + 0j, "solver.py", "The nearest twist\nthat is allowed"),
     )
-    arrow(axes, -0.9 + 0j, 0j)
-    text(axes, -0.5 - 1.2j, "sightings, scans\nand odometry", c=FAINT, size=9)
-    for index, (name, question, result) in enumerate(stages):
-        x, colour = 3.2 * index, "#0072b2" if name == "3. Choose" else INK
-        axes.add_patch(Rectangle((x, -0.8), 2.5, 1.6, fill=False, ec=colour, lw=1.3))
-        text(axes, x + 1.25 + 0.42j, name, c=colour, weight="bold")
-        text(axes, x + 1.25 - 0.25j, question, size=9)
-        text(axes, x + 1.25 + 1.1j, f"{name[3:].lower()}/", family="monospace", size=9)
-        arrow(axes, x + 2.5 + 0j, x + 3.2 + 0j)
-        text(axes, x + 2.85 - 1.2j, result, c=FAINT, size=9)
-    axes.set(xlim=(-1.5, 16.6), ylim=(-1.7, 1.4))
+    for corner, name, job in parts:
+        colour = "#0072b2" if name == "behaviours/" else INK
+        axes.add_patch(Rectangle((corner.real, corner.imag - 0.8), 2.6, 1.6, fill=False, ec=colour))
+        text(axes, corner + 1.3 + 0.42j, name, c=colour, weight="bold", family="monospace")
+        text(axes, corner + 1.3 - 0.25j, job, size=9)
+    for start, end in ((-1.7, 0), (2.6, 3.4), (6.0, 6.8), (9.4, 11.0), (13.6, 15.0)):
+        arrow(axes, complex(start), complex(end))
+    line(axes, 1.3 - 0.8j, 1.3 - 2.1j)
+    arrow(axes, 1.3 - 2.1j, 6.8 - 2.1j)
+    line(axes, 9.4 - 2.1j, 12.3 - 2.1j)
+    arrow(axes, 12.3 - 2.1j, 12.3 - 0.8j)
+    labels = {
+        -0.95 + 0.65j: "sightings,\nscans and\nodometry",
+        10.2 + 0.3j: "velocity",
+        10.85 - 1.8j: "constraints",
+        14.4 + 0.45j: "to the\nwheels",
+    }
+    for place, label in labels.items():
+        text(axes, place, label, c=FAINT, size=9)
+    axes.set(xlim=(-1.9, 15.2), ylim=(-3.1, 1.3))
     return svg(axes)
 
 

@@ -22,6 +22,7 @@ from diskform.report.animation import Animation
 from diskform.report.result import Run
 from diskform.simulation.scenario import load_scenario
 from diskform.simulation.simulate import simulate
+from sim_backend import walker
 from sim_backend.board_shots import board_shots
 from vision import draw
 from vision.floor.scanner import FloorScanner
@@ -95,6 +96,12 @@ def door() -> bytes:
     return _moments(run, [22, 34, 41, 54], lines=2)
 
 
+def trip() -> bytes:
+    team, walk = diskform.load_team("trip"), "19:person=2.2,-1.4,2.2,1.7"
+    run = diskform.simulate(team, sensor="bearings", map="office", at=[walk])
+    return _moments(run, [0, 21.3, 36, run.times[-1]], lines=2)
+
+
 def formation() -> bytes:
     scenario = load_scenario("rectangle", random_start=True)
     animation = Animation(scenario.believed.camera.field(scenario.team.body), 1)
@@ -115,6 +122,10 @@ def _moments(run: Run, times: list[float], lines: int = 1) -> bytes:
             axes.add_patch(Circle(at, run.team.body.radius, color=tint, alpha=alpha, lw=0))
             axes.text(*at, str(robot), c="white", ha="center", va="center", size=8, weight="bold")
         axes.add_collection(LineCollection(walls, colors="k"), autolim=False)
+        axes.plot(run.route.real, run.route.imag, "kx", zorder=0)
+        for at in (at for time, _, at in run.people.steps if time == run.times[row]):
+            axes.add_patch(Circle((at.real, at.imag), walker.RADIUS, color="grey", lw=0))
+            axes.text(at.real + 0.2, at.imag, "person", va="center", size=8)
         axes.set(aspect="equal", xticks=[], yticks=[], title=f"{run.times[row]:.0f} s")
     figure.savefig(file := io.BytesIO(), format="png", dpi=130)
     return small_png(Image.open(file), 1000)
