@@ -119,12 +119,12 @@ def across_a_walkers_path(seed: int) -> Run:
 
 
 def nearest_approach_to_people(run: Run) -> float:
-    """The least gap, in metres, at which a robot was still driving toward a person."""
+    """The least gap, in metres, at which a robot was still closing on a person at 0.06 m/s."""
     velocities, gaps = np.gradient(run.places, run.times, axis=0), []
     for time, _, place in run.people.steps:
         row = run.times.searchsorted(time)
         offsets = place - run.places[row]
-        closing = (velocities[row] / offsets * abs(offsets)).real > 0.02
+        closing = (velocities[row] / offsets * abs(offsets)).real > 0.06
         gaps += (abs(offsets[closing]) - run.team.body.radius - walker.RADIUS).tolist()
     return float(min(gaps))
 

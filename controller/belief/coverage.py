@@ -27,7 +27,7 @@ class Coverage:
     """Which floor near the robot is unknown."""
 
     def __init__(self) -> None:
-        self._by_detector, self._by_scan = _LastSeen(), _LastSeen()
+        self._by_detector, self._by_scan = _LastSeen(by_tangents=True), _LastSeen(by_tangents=False)
         self._unscanned: list[complex] = []
 
     def update(self, robot: RobotState) -> list[complex]:
@@ -61,7 +61,8 @@ class _LastSeen:
     The grid is fixed to the floor, and wraps round, so that it need not be moved.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, by_tangents: bool) -> None:
+        self._by_tangents = by_tangents
         self._width = 2 * NEAR_RADII + 4 * CELL_RADII
         self._lines = np.arange(0, self._width, CELL_RADII)
         self._seen_at = np.full(len(self._lines) ** 2, -math.inf)
@@ -74,7 +75,7 @@ class _LastSeen:
         distances = abs(offsets)
         if look:
             places = (offsets + here - look.pose.place) / look.pose.facing
-            self._seen_at[_would_show(places, look.clear)] = look.time
+            self._seen_at[_would_show(places, look.clear, self._by_tangents)] = look.time
         self._seen_at[distances < 2] = robot.time
         self._seen_at[distances > NEAR_RADII] = -math.inf
         unseen = np.flatnonzero(
@@ -85,8 +86,11 @@ class _LastSeen:
         return list(nearest_first[np.unique(directions, return_index=True)[1]].tolist())
 
 
-def _would_show(places: np.ndarray, clear: np.ndarray) -> np.ndarray:
-    """A robot shows if a tangent and half its width do. So a thin strut hides no near one."""
+def _would_show(places: np.ndarray, clear: np.ndarray, by_tangents: bool) -> np.ndarray:
+    """A thing shows if half of its width does, so a thin strut hides no near robot.
+
+    The detector works `by_tangents`, and so also needs one of those to show. The scan does not.
+    """
     if clear.all():
         return np.asarray(abs(places) < NEAR_RADII)
     clear = np.tile(clear, 2)
@@ -95,7 +99,8 @@ def _would_show(places: np.ndarray, clear: np.ndarray) -> np.ndarray:
     half = np.degrees(np.arcsin(1 / distances))
     right, left = (bearings - half).astype(int), (bearings + half).astype(int)
     showing = clear_so_far[left] - clear_so_far[right]
-    return np.asarray((showing >= half) & (clear[left] | clear[right]) & (distances < NEAR_RADII))
+    measurable = clear[left] | clear[right] | (not by_tangents)
+    return np.asarray((showing >= half) & measurable & (distances < NEAR_RADII))
 
 
 @lru_cache(maxsize=16)

@@ -153,16 +153,20 @@ def test_a_robot_left_alone_coasts_then_searches_on_the_spot_then_waits():
     assert not any(lockstep.robots[1].last.commanded)
 
 
-def test_a_follower_whose_leader_is_lifted_after_a_long_way_waits(tmp_path):
+def test_a_follower_whose_leader_is_lifted_after_a_long_way_goes_a_little_farther_and_waits(
+    tmp_path,
+):
     team = edited(tmp_path, "triangle.yaml", ("robots:", "leader: {id: 1}\nrobots:"))
     lockstep = Lockstep(scenario(team, at=["0:lift=3"]))
     play(lockstep, 6)
     lockstep.robots[1].loop.operator.drive(Twist(0.1), 60)
     play(lockstep, 60)
     lockstep.world.machines[1].lifted = True
-    play(lockstep, 2)
+    last_seen_at = places(lockstep)[0]
+    play(lockstep, 10)
     left_at = places(lockstep)[1]
     play(lockstep, 15)
+    assert abs(left_at - last_seen_at) < 0.6
     assert abs(left_at) > 5
     assert abs(places(lockstep)[1] - left_at) < 0.01
 

@@ -68,6 +68,7 @@ def test_a_follower_whose_standing_leader_is_lifted_stays_where_it_is():
     assert abs(run.places[:, 1] - run.places[0, 1]).max() < 0.02
 
 
+@pytest.mark.long
 def test_a_change_of_shape_does_not_restart_the_leaders_wait(tmp_path):
     line = ", ".join(f"{robot}: [{-0.4 * (robot - 1):.1f}, 0]" for robot in range(1, 7))
     team = edited(
@@ -109,6 +110,7 @@ def test_the_whole_team_arrives(trip):
     assert run.succeeded, run.verdict
 
 
+@pytest.mark.long
 def test_the_leader_takes_the_gap_that_its_followers_can_pass():
     run = journeys.past_a_narrow_gap(0)
     leader = run.places[:, 0]
@@ -129,6 +131,7 @@ def test_the_leader_waits_for_a_follower_that_has_stalled():
     assert run.succeeded and run.places[-1, 0].real == pytest.approx(16 * 0.18, abs=0.06)
 
 
+@pytest.mark.long
 def test_after_its_wait_the_leader_goes_on_and_the_verdict_names_who_was_left():
     moves = [{"seconds": 10, "velocity": [0.18, 0]}]
     run = simulate(journey(0, {"moves": moves, "wait": 2}, at=["3:stop=3"]), limit=30)
@@ -163,6 +166,7 @@ def test_a_rehearsal_of_a_round_trip_does_not_end_before_the_leader_has_left():
     assert [ending.time(time, True, np.array([at]), ()) for time, at in path] == [13, 23, 23, 23]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("seconds", "status"), [(3, 1), (9, 0)])
 def test_a_report_from_logs_judges_a_leader_that_was_sent_by_a_click(
     seconds, status, cli, tmp_path

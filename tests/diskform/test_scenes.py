@@ -23,7 +23,7 @@ def test_the_command_that_is_printed_repeats_a_contact(cli, tmp_path, monkeypatc
     monkeypatch.setattr(random_scene, "SECONDS", 18)
     monkeypatch.setattr("controller.limits.solids.SolidLimit.constraints", lambda *_: [])
     monkeypatch.setattr("controller.limits.bodies.BodyLimit.constraints", lambda *_: [])
-    result = scenes.play(34, Sensor.BEARINGS, tmp_path)
+    result = scenes.play(30, Sensor.BEARINGS, tmp_path)
     repeated = cli(*shlex.split(result.command)[1:], "--out", tmp_path / "out")
     assert (result.least_gap < 0, repeated.status) == (True, 1)
     assert "ontact" in repeated.out

@@ -5,11 +5,13 @@ import math
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.unseen import alter_views, beside_the_field, covered, drive, leader_among
+from controller.scan import Scan
 from controller.sighting import Arc
 from controller.situation import Twist
 from diskform.config.choices import Sensor
@@ -84,12 +86,24 @@ def test_half_of_the_lens_is_covered(code, monkeypatch):
     assert "of the picture is covered" in lockstep.robots[1].last.warning
 
 
+def test_a_few_scattered_sectors_in_doubt_hold_no_robot_back():
+    def in_doubt(seen):
+        ranges = np.where(np.arange(72) % 6, np.inf, np.nan)
+        return seen._replace(scan=seen.scan and Scan.of(seen.scan.time, ranges, seen.scan.reach))
+
+    lockstep = leader_among([], "fisheye", "omni3")
+    alter_views(lockstep, in_doubt)
+    assert drive(lockstep, Twist(0.1), 2).real > 0.16
+
+
 def test_what_the_detector_doubts_reaches_the_barrier(monkeypatch):
     def observe(*arguments, observe=Detector.observe, **options):
         sightings, obstacles = observe(*arguments, **options)
         return Detections([], [*obstacles, *(replace(seen, id=None) for seen in sightings)])
 
     monkeypatch.setattr(Detector, "observe", observe)
+    # The scan takes that robot for a solid, and would stop the leader by itself.
+    monkeypatch.setattr("controller.limits.solids.SolidLimit.constraints", lambda *_: [])
     lockstep = leader_among([0.35], "fisheye", "omni3", Sensor.CAMERA)
     drive(lockstep, Twist(0.2), 2)
     assert 0 < lockstep.world.least_gap < 0.05
