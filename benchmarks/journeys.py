@@ -16,7 +16,6 @@ from diskform.report.result import Run
 from diskform.simulation.scenario import Scenario, load_scenario
 from diskform.simulation.simulate import simulate
 from sim_backend import walker
-from sim_backend.floor_plan import OPEN_FLOOR
 
 Box = tuple[complex, complex]
 
@@ -34,7 +33,7 @@ def journey(
     team["robots"] = {n: team["robots"][n] for n in range(1, robots + 1)}
     team["robots"][1]["heading_deg"] = heading_deg
     scenario = _loaded(team | {"leader": {"id": 1} | leader}, seed, **settings)
-    return replace(scenario, plan=plan_of(*boxes) if boxes else OPEN_FLOOR)
+    return replace(scenario, plan=plan_of(*boxes)) if boxes else scenario
 
 
 def wall(x: float, *doors: tuple[float, float]) -> list[Box]:

@@ -44,8 +44,8 @@ def test_someone_who_passes_is_tracked_and_leaves_no_ghost(sensor, monkeypatch):
 
 
 def test_walls_that_come_into_view_are_not_people():
-    scenario = journey(0, {"route": [[2.2, 0]], "speed": 0.18}, journeys.wall(1.4, (-0.4, 0.4)), 2)
-    assert not any(belief.bodies.people for belief in beliefs_of_the_leader(scenario, 14))
+    scenario = journey(0, {"route": [[3.6, 0.5]], "speed": 0.18}, robots=2, map="office")
+    assert not any(belief.bodies.people for belief in beliefs_of_the_leader(scenario, 22))
 
 
 def test_a_team_keeps_clear_of_people_who_cross_its_way_and_still_arrives():
