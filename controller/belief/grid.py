@@ -8,8 +8,8 @@ from controller.belief.bodies import Body
 from controller.belief.costmap import Costmap
 from controller.belief.coverage import CELL_RADII, Coverage
 from controller.belief.odometry import RobotState
-from controller.belief.solids import ON_ROBOT_RADII, SolidMemory, Solids
-from controller.scan import CAMERA, LIDAR, Scan, ranges_to_disks, sector_of
+from controller.belief.solids import ON_ROBOT_RADII, SolidMemory, Solids, sectors_round
+from controller.scan import CAMERA, LIDAR, Scan, ranges_to_disks
 from controller.situation import Pose
 
 # A robot keeps its centre this far from a solid, or just far enough to see the solid's foot.
@@ -67,7 +67,8 @@ class OccupancyGrid:
 
 
 def _seen_through(cells: np.ndarray, scan: Scan, pose: Pose, robots: np.ndarray) -> np.ndarray:
+    """The sectors on both sides must agree, or a miss or a grazing ray would put holes in walls."""
     offsets, robots = ((each - pose.place) / pose.facing for each in (cells, robots))
     ranges = np.where(np.isinf(scan.ranges), scan.reach, scan.ranges)
     free = np.minimum(ranges, ranges_to_disks(robots, ON_ROBOT_RADII))
-    return np.asarray(free[sector_of(offsets)] > _SEEN_PAST * abs(offsets))
+    return np.asarray(free[sectors_round(offsets)].min(0) > _SEEN_PAST * abs(offsets))

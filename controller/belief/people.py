@@ -6,7 +6,8 @@ import numpy as np
 
 from controller.belief.bodies import Body
 from controller.belief.odometry import RobotState
-from controller.scan import SECTORS, TOUCH, Scan, sector_of
+from controller.belief.solids import sectors_round
+from controller.scan import TOUCH, Scan
 from controller.situation import Pose
 
 # All of these are in metres and seconds, since a person's size does not depend on the robot's.
@@ -21,7 +22,6 @@ _NEW = 0.12
 _SCANS = 3
 # A person is kept for so long out of sight. One who stands for the second time becomes a solid.
 _UNSEEN_SECONDS, _STANDING_SECONDS = 0.7, 20.0
-_BESIDE = np.array([[0], [-1], [1]])
 
 
 @dataclass
@@ -82,7 +82,7 @@ def _was_free(places: np.ndarray, scan: Scan, pose: Pose, margin: float) -> np.n
     """Whether this earlier scan saw through each place."""
     offsets = (places - pose.place) / pose.facing
     ranges = np.minimum(scan.ranges, scan.reach or np.inf)
-    nearest = ranges[(sector_of(offsets) + _BESIDE) % SECTORS].min(0)
+    nearest = ranges[sectors_round(offsets)].min(0)
     return np.asarray(nearest > abs(offsets) + margin)
 
 

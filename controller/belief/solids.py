@@ -27,7 +27,11 @@ _TOUCH_SECONDS = 10.0
 _SAME_RADII, _SAME_SHARE = 0.3, 0.12
 # A point within this many radii of a robot's centre is on that robot.
 ON_ROBOT_RADII = 1.35
-_BESIDE = np.array([[0], [-1], [1]])
+
+
+def sectors_round(offsets: np.ndarray) -> np.ndarray:
+    """Three rows: the sector of each offset, and the sector on either side of that one."""
+    return np.asarray((sector_of(offsets) + np.array([[0], [-1], [1]])) % SECTORS)
 
 
 class Solids(NamedTuple):
@@ -99,7 +103,7 @@ def _merged(old: _Points, scan: Scan, pose: Pose, robots: np.ndarray, nearest: f
     # Nothing is learnt from behind a robot, where a false point could never be seen through.
     in_view = ranges_to_disks((robots - pose.place) / pose.facing, ON_ROBOT_RADII)
     ranges[ranges > in_view] = np.inf
-    distances, sectors = abs(offsets), (sector_of(offsets) + _BESIDE) % SECTORS
+    distances, sectors = abs(offsets), sectors_round(offsets)
     rim = _RIM * nearest
     hidden = old.sure & (distances < rim)
     shows = hidden & (ranges[sectors] < nearest).any(0)

@@ -112,7 +112,8 @@ class ShapeEstimator:
         pivot = robots.index(anchor) if anchor in robots else None
         fitted = fit.procrustes(places, slots, self._cohesion.weights(robots, scatter), pivot)
         self._misses = dict(zip(robots, abs(fitted.places(slots) - places).tolist(), strict=True))
-        arrived = {
+        # The slot of a robot that has stalled needs no room either.
+        arrived = stalled | {
             robot
             for robot, body in team.items()
             if abs(fitted.place(slot_of[robot]) - body.place) < 2 * tolerance(body.noise)
