@@ -83,8 +83,9 @@ class SolidMemory:
         for source, points in self._points.items():
             lasts = _TOUCH_SECONDS if source == TOUCH else _MEMORY_SECONDS
             kept = (points.counts > 0) & (points.times > robot.time - lasts)
-            # Floor that a robot stands on is floor.
-            kept &= abs(points.places - robot.pose.place) > 0.9
+            # Floor that a robot stands on is floor. But a guess lies at the body's rim, so a robot
+            # that is driving at the solid has passed over it by the time that the scan arrives.
+            kept &= (abs(points.places - robot.pose.place) > 0.9) | points.guessed
             kept &= (abs(points.places[:, None] - others) > ON_ROBOT_RADII).all(1)
             self._points[source] = _Points._make(part[kept] for part in points)
         every, rim = _joined(self._points.values()), _RIM * robot.vehicle.nearest_floor

@@ -53,6 +53,14 @@ def test_a_blip_is_avoided_at_once_but_is_never_sure_and_goes_as_it_came():
     assert not len(scan(math.inf, times=3).places)
 
 
+def test_a_solid_that_is_too_near_to_range_counts_though_the_robot_drove_on_meanwhile():
+    odometry, memory, ranges = Odometry(VEHICLE, 1.0), SolidMemory(), np.full(SECTORS, math.inf)
+    ranges[0] = 1.05
+    odometry.update(Situation(0.0, Pose(0j, 0.0), None), Twist())
+    late = Situation(0.3, Pose(0.5 + 0j, 0.0), None, scans=[Scan.of(0.0, ranges, 12.0)])
+    assert memory.update(odometry.update(late, Twist()), ()).places == pytest.approx([1.05])
+
+
 def test_a_solid_that_was_seen_for_long_outlasts_a_miss_of_a_few_seconds():
     scan = Scanning()
     scan(5, times=40)
