@@ -69,7 +69,10 @@ class Pursue:
             standing = [body.place for body in placement.fixed if body.id != guide.id]
             to_guide = to_goal = Plan(here, guide.place, solids, standing)
             if placement.slot_is_open:
-                to_goal = Plan(here, placement.slot, solids, [*standing, guide.place])
+                # Once the team has halted, those that are in their slots will not move on.
+                halted = () if placement.velocity else placement.teammates.values()
+                standing += [guide.place, *(body.place for body in halted)]
+                to_goal = Plan(here, placement.slot, solids, standing)
             self._plans, self._planned_at = (to_guide, to_goal), robot.time
         return self._plans
 
