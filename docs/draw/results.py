@@ -99,7 +99,7 @@ def door() -> bytes:
 def trip() -> bytes:
     team, walk = diskform.load_team("trip"), "19:person=2.2,-1.4,2.2,1.7"
     run = diskform.simulate(team, sensor="bearings", map="office", at=[walk])
-    return _moments(run, [0, 21.3, 36, run.times[-1]], lines=2)
+    return _moments(run, [0, 21.3, 41, run.times[-1]], lines=2, ylim=(-1.1, 1.8))
 
 
 def formation() -> bytes:
@@ -108,9 +108,9 @@ def formation() -> bytes:
     return animation.gif(simulate(scenario, watchers=[animation.watch]))
 
 
-def _moments(run: Run, times: list[float], lines: int = 1) -> bytes:
+def _moments(run: Run, times: list[float], lines: int = 1, **limits: tuple[float, float]) -> bytes:
     """The floor at each time, with the paths since the time before. A stopped robot is pale."""
-    figure = Figure(figsize=(10, 1.2 + 1.5 * lines), layout="constrained")
+    figure = Figure(figsize=(10, 1.2 + (2.2 if limits else 1.5) * lines), layout="constrained")
     rows = np.searchsorted(run.times, times)
     walls = np.stack([run.walls.sides.real, run.walls.sides.imag], -1)
     panels = figure.subplots(lines, len(rows) // lines, sharex=True, sharey=True).ravel()
@@ -125,7 +125,7 @@ def _moments(run: Run, times: list[float], lines: int = 1) -> bytes:
         axes.plot(run.route.real, run.route.imag, "kx", zorder=0)
         for at in (at for time, _, at in run.people.steps if time == run.times[row]):
             axes.add_patch(Circle((at.real, at.imag), walker.RADIUS, color="grey", lw=0))
-            axes.text(at.real + 0.2, at.imag, "person", va="center", size=8)
-        axes.set(aspect="equal", xticks=[], yticks=[], title=f"{run.times[row]:.0f} s")
+            axes.text(at.real - 0.05, at.imag - 0.35, "person", ha="center", size=8)
+        axes.set(aspect="equal", xticks=[], yticks=[], title=f"{run.times[row]:.0f} s", **limits)
     figure.savefig(file := io.BytesIO(), format="png", dpi=130)
     return small_png(Image.open(file), 1000)
