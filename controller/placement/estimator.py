@@ -112,12 +112,13 @@ class ShapeEstimator:
         pivot = robots.index(anchor) if anchor in robots else None
         fitted = fit.procrustes(places, slots, self._cohesion.weights(robots, scatter), pivot)
         self._misses = dict(zip(robots, abs(fitted.places(slots) - places).tolist(), strict=True))
-        # The slot of a robot that has stalled needs no room either.
-        arrived = stalled | {
+        arrived = {
             robot
             for robot, body in team.items()
             if abs(fitted.place(slot_of[robot]) - body.place) < 2 * tolerance(body.noise)
         }
+        # One stalled robot's slot needs no room. Several may have stopped for the lack of it.
+        arrived |= stalled if len(stalled) == 1 else set()
         walled = not travelling and room.is_walled(fitted, slot_of, arrived, costmap)
         # Nothing can really be where a robot stands.
         real = [body for body in fixed if abs(places - body.place).min() > 2]
