@@ -49,9 +49,11 @@ def test_a_law_of_ones_own_is_not_counted_as_eq_10():
     assert (abs(run.places[-1] - run.places[0]).min() > 0.01, run.law_share) == (True, 0)
 
 
-def test_the_guarded_law_forms_the_papers_example_and_undoes_a_shove():
+def test_the_guarded_law_forms_the_papers_example_and_undoes_a_shove(monkeypatch):
+    # A patch of floor that the scan doubts would rightly hold a robot back for some seconds.
+    monkeypatch.setattr("sim_backend.scans.UNKNOWN", 1e-9)
     formed, again = guarded(1, Sensor.BEARINGS)
-    assert 0 < formed < 7
+    assert 0 < formed < 6
     assert 0 < again < 5
 
 
