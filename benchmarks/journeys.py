@@ -92,10 +92,10 @@ def to_a_walled_place(seed: int) -> Run:
     return simulate(journey(seed, {"route": [[1.2, 0]]}, [(0.9 - 0.3j, 1.5 + 0.3j)]), limit=90)
 
 
-def with_a_stalled_follower(seed: int, wait: float = 30.0, back_at: float = 22.0) -> Run:
+def with_a_stalled_follower(seed: int) -> Run:
     moves = [{"seconds": 16, "velocity": [0.18, 0]}]
-    at = ["3:stop=3", f"{back_at}:return=3"]
-    return simulate(journey(seed, {"moves": moves, "wait": wait}, at=at), limit=35)
+    at = ["3:stop=3", "22:return=3"]
+    return simulate(journey(seed, {"moves": moves}, at=at), limit=35)
 
 
 def out_of_a_followers_sight(seed: int) -> Run:
@@ -133,13 +133,11 @@ def with_a_leader_that_faces_away(seed: int) -> Run:
     return simulate(journey(seed, {"moves": moves}, robot="pinhole"), limit=70)
 
 
-def twenty_there_and_back(seed: int, align: bool = False) -> Run:
+def twenty_there_and_back(seed: int) -> Run:
     """A triangle of twenty goes through the example map's door, and returns through itself."""
     team = yaml.safe_load((SHARED / "inputs/trips/there_and_back.yaml").read_text())
     team["robots"][1]["heading_deg"] = 0
-    # A shape that has turned round fits the first room only with its leader at the far end.
-    route = [[3.3, 0], [-1.4 if align else 0, 0]]
-    team["leader"] = {"id": 1, "route": route, "align": align}
+    team["leader"] = {"id": 1, "route": [[3.3, 0], [0, 0]]}
     return simulate(_loaded(team, seed, map="door"), limit=200)
 
 

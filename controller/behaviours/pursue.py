@@ -50,11 +50,11 @@ class Pursue:
             self._plans = None
             return setpoint
         here, (to_guide, to_goal) = robot.pose.place, self._planned(belief, placement, guide)
-        way = complex(to_goal.path(here, _LOOK_AHEAD_RADII * (1 + self._whole_way))[0][-1]) - here
+        way = to_goal.ahead(here, _LOOK_AHEAD_RADII * (1 + self._whole_way)) - here
         if guide.id is not None and not placement.slot_is_open:
             way = limited(way, max(abs(guide.place - here) - _GUIDE_RADII, 0.0))
         gain = 1.0 if self._whole_way else approach_gain(robot)
-        mark = complex(to_guide.path(here, _MARK_RADII)[0][-1])
+        mark = to_guide.ahead(here, _MARK_RADII)
         move = self._in_turn(limited(way, robot.vehicle.max_speed / gain), belief, guide, mark)
         if abs(move) < _STILL_RADII:
             return Setpoint(0j, Phase.WAIT)

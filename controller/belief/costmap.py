@@ -58,7 +58,7 @@ class Costmap:
     def way_to(self, here: complex, goal: complex) -> complex:
         """A move along the cheapest way to the `goal`. One plan serves until the next scan."""
         self._plan = self._plan or Plan(here, goal, self.solids)
-        return complex(self._plan.path(here, _LOOK_AHEAD_RADII)[0][-1]) - here
+        return self._plan.ahead(here, _LOOK_AHEAD_RADII) - here
 
     @cached_property
     def _clearances(self) -> np.ndarray:

@@ -64,6 +64,10 @@ class Plan:
             places[-1] = self.goal
         return places, self._clearances[nodes]
 
+    def ahead(self, start: complex, length: float) -> complex:
+        """The place that is this far along the way from the `start`, or else the goal."""
+        return complex(self.path(start, length)[0][-1])
+
     def aim(self, here: complex, least: float) -> complex:
         """The place to head for: the `least` distance along the way, or farther in the open.
 

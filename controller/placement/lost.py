@@ -28,8 +28,8 @@ class Lost(NamedTuple):
 class LostTeammates:
     """A teammate that drops out of sight is lost if a solid hid it, or if it was drawing away.
 
-    Any other has only gone behind a turret or a strut, or been lifted. A forward camera cannot
-    tell, so it counts them all.
+    So is the last one in view, if it was moving. Any other has only gone behind a turret or a
+    strut, or been lifted. A forward camera cannot tell, so it counts them all.
     """
 
     def __init__(self, me: int) -> None:
